@@ -1,0 +1,1 @@
+"""The exchange API's messages, shared by both ends."""

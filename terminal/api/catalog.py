@@ -1,0 +1,28 @@
+"""Every command and event of the API. A feature adds its own here, and nowhere else."""
+
+from typing import Annotated, TypeAlias
+
+from pydantic import Field
+
+from terminal.api import commands, practice
+from terminal.api.base import Command
+from terminal.core.events import TradingEvent
+
+AnyEvent: TypeAlias = TradingEvent
+ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
+
+COMMANDS: tuple[type[Command], ...] = (
+    commands.PlaceOrder,
+    commands.CancelOrder,
+    commands.ReduceOrder,
+    commands.QueryOrder,
+    commands.SaveAccount,
+    commands.MoveCash,
+    commands.DeclareCloseOut,
+    practice.MoveClock,
+    practice.SetQuote,
+    practice.Publish,
+    practice.StartReplay,
+    practice.SteerReplay,
+    practice.LoadSettlements,
+)

@@ -1,0 +1,1 @@
+"""Ways to reach an exchange: implementations of the Gateway protocol."""

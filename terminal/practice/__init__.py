@@ -1,0 +1,1 @@
+"""The practice exchange: matching, clearing, price feeds and the HTTP server."""

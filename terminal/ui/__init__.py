@@ -1,0 +1,1 @@
+"""The window. Widgets show the desk's state and send it commands."""

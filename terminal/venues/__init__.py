@@ -1,0 +1,1 @@
+"""Each exchange's calendar, order rules and clearing, behind one Venue protocol."""

@@ -1,0 +1,196 @@
+"""The books that an exchange and its member both keep: a fold of the exchange's events."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from terminal.core import events
+from terminal.core.events import Event, OrderEvent
+from terminal.core.ledger import Ledger
+from terminal.core.market import Depth, Terms
+from terminal.core.money import ZERO
+from terminal.core.orders import Effect, Fill, Order, OrderRequest, Side, Status
+from terminal.core.statements import Statement
+from terminal.venues.registry import Venues
+from terminal.venues.venue import Valuation
+
+
+@dataclass(slots=True)
+class BooksImage:
+    """The books as plain data, to store or to send."""
+
+    ledgers: dict[str, Ledger] = field(default_factory=dict)
+    orders: dict[str, Order] = field(default_factory=dict)
+    fills: dict[str, Fill] = field(default_factory=dict)
+    reversed_fills: set[str] = field(default_factory=set)
+    terms: dict[str, Terms] = field(default_factory=dict)
+    settlements: dict[str, Decimal] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Marks:
+    """Values positions at the market, or at the last settlement price where there is none."""
+
+    terms: Mapping[str, Terms]
+    settlements: Mapping[str, Decimal]
+    depths: Mapping[str, Depth] = field(default_factory=dict)
+
+    def exit_price(self, symbol: str, held: Side) -> Decimal | None:
+        depth = self.depths.get(symbol)
+        price = depth.price_to(held.opposite) if depth else None
+        return self.mid(symbol) if price is None else price
+
+    def mid(self, symbol: str) -> Decimal | None:
+        depth = self.depths.get(symbol)
+        known = (depth.mid, depth.last, depth.bid, depth.ask) if depth else ()
+        return next((price for price in known if price is not None), self.settlements.get(symbol))
+
+    def margin(self, symbol: str) -> Decimal:
+        terms = self.terms.get(symbol)
+        return terms.margin if terms else ZERO
+
+
+class Books:
+    def __init__(self, venues: Venues, image: BooksImage | None = None) -> None:
+        self.venues = venues
+        self.load(image or BooksImage())
+
+    def load(self, image: BooksImage) -> None:
+        """Starts again from `image`, and keeps it current from here on."""
+        self.image = image
+        self.ledgers, self.orders, self.fills = image.ledgers, image.orders, image.fills
+        self.terms, self.settlements = image.terms, image.settlements
+        self.live: dict[str, Order] = {}
+        self._live_by_account: dict[str, dict[str, Order]] = {}
+        # By account: the lots that live orders could still trade.
+        self._pending: dict[str, Counter[tuple[str, Side, Effect]]] = defaultdict(Counter)
+        for order in self.orders.values():
+            self._index(order)
+
+    def live_orders(self, account: str) -> list[Order]:
+        return list(self._live_by_account.get(account, {}).values())
+
+    def live_symbols(self, account: str) -> set[str]:
+        return {symbol for (symbol, _, _), lots in self._pending[account].items() if lots}
+
+    def pending(self, account: str, symbol: str, side: Side, effect: Effect | None = None) -> int:
+        """The lots that live orders, those of unknown fate too, could still trade."""
+        lots = self._pending[account]
+        if effect:
+            return lots[symbol, side, effect]
+        return lots[symbol, side, Effect.OPEN] + lots[symbol, side, Effect.CLOSE]
+
+    def marks(self, depths: Mapping[str, Depth] | None = None) -> Marks:
+        return Marks(self.terms, self.settlements, depths or {})
+
+    def statements(self, ledger: Ledger, valuation: Valuation) -> dict[str, Statement]:
+        """An account's margin by currency, as it stands now."""
+        lines = [line for v in self.venues for line in v.clearing.lines(ledger, valuation)]
+        return ledger.draw_up(lines)
+
+    def add(self, order: Order) -> None:
+        if order.id not in self.orders:
+            self.orders[order.id] = order
+            self._index(order)
+
+    def move(self, order: Order, status: Status) -> None:
+        with self._changing(order):
+            order.move(status)
+
+    def apply(self, event: Event) -> None:
+        """Events that are not about trading, cash or terms leave the books as they are."""
+        match event:
+            case events.OrderAccepted():
+                self._accept(event)
+            case OrderEvent() if event.order_id in self.orders:
+                self._update(self.orders[event.order_id], event)
+            case events.Traded(fill=fill) if fill.id not in self.fills:
+                self._trade(fill)
+            case events.TradeReversed() if event.fill_id not in self.image.reversed_fills:
+                self._reverse(event)
+            case events.AccountSaved(details=account):
+                self.ledgers.setdefault(account.id, Ledger(account)).account = account
+            case events.CashMoved() if ledger := self.ledgers.get(event.account):
+                ledger.credit(event.currency, event.amount, advanced=event.advanced)
+            case events.ClosedOut() if ledger := self.ledgers.get(event.account):
+                contract = self.venues.contract(event.symbol)
+                self.venues[event.symbol].clearing.close_out(ledger, contract, event, self.marks())
+            case events.TermsPublished():
+                self.terms.update((terms.symbol, terms) for terms in event.terms)
+            case events.Settled():
+                self.settlements.update(event.prices)
+                for ledger in self.ledgers.values():
+                    self.venues[event.venue].clearing.settle(ledger, event, self.marks())
+            case events.PaymentsMade():
+                for ledger in self.ledgers.values():
+                    ledger.pay(event.venue, event.day)
+
+    def _accept(self, event: events.OrderAccepted) -> None:
+        if event.order_id not in self.orders:
+            order = Order(
+                id=event.order_id,
+                chain=event.chain,
+                request=event.request,
+                dealer=event.dealer,
+                at=event.at,
+            )
+            self.add(order)
+        with self._changing(self.orders[event.order_id]) as order:
+            # Two terminals can send one loss-cut id: the terms that the exchange took stand.
+            if order.status is not Status.WORKING and not order.filled:
+                order.request, order.dealer, order.violations = event.request, event.dealer, ()
+            order.expires = event.expires
+            order.move(Status.WORKING)
+
+    def _update(self, order: Order, event: OrderEvent) -> None:
+        with self._changing(order):
+            match event:
+                case events.OrderRejected():
+                    order.move(Status.REJECTED)
+                    if order.status is Status.REJECTED:
+                        order.violations = event.violations
+                case events.OrderTriggered():
+                    order.triggered = True
+                case events.OrderReduced() if event.quantity < order.request.quantity:
+                    order.request = replace(order.request, quantity=event.quantity)
+                    if order.filled >= event.quantity:
+                        order.move(Status.FILLED)
+                case events.OrderCancelled():
+                    order.move(Status.CANCELLED)
+                case events.OrderExpired():
+                    order.move(Status.EXPIRED)
+
+    def _trade(self, fill: Fill) -> None:
+        self.fills[fill.id] = fill
+        if order := self.orders.get(fill.order_id or ""):
+            with self._changing(order):
+                order.fill(fill.quantity, fill.price)
+        if ledger := self.ledgers.get(fill.account):
+            self.venues[fill.symbol].clearing.book(ledger, self.venues.contract(fill.symbol), fill)
+
+    def _reverse(self, event: events.TradeReversed) -> None:
+        """The order keeps its fill, so that nothing sends those lots a second time."""
+        fill = self.fills.get(event.fill_id)
+        if fill and (ledger := self.ledgers.get(fill.account)):
+            self.image.reversed_fills.add(fill.id)
+            ledger.unbook(self.venues.contract(fill.symbol), fill, event.day)
+
+    @contextmanager
+    def _changing(self, order: Order) -> Iterator[Order]:
+        self._count(order.request, -order.remaining)
+        yield order
+        self._index(order)
+
+    def _index(self, order: Order) -> None:
+        request = order.request
+        self._count(request, order.remaining)
+        for index in (self.live, self._live_by_account.setdefault(request.account, {})):
+            if order.status.is_live:
+                index[order.id] = order
+            else:
+                index.pop(order.id, None)
+
+    def _count(self, request: OrderRequest, lots: int) -> None:
+        self._pending[request.account][request.symbol, request.side, request.effect] += lots

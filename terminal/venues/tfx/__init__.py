@@ -1,0 +1,1 @@
+"""Tokyo Financial Exchange: FX daily futures (Click 365)."""
