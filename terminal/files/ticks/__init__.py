@@ -1,0 +1,1 @@
+"""Vendors' tick files, streamed."""
