@@ -41,6 +41,10 @@ class BadValueError(ValueError):
         self.message = message
 
 
+class Standalone(str):
+    """A cell that owes nothing to its column's decimal mark: a workbook's number, or an edit."""
+
+
 def _names(others: Mapping[_Choice, str]) -> dict[str, _Choice]:
     return {
         spelling(name): value for value, names in others.items() for name in (value, *names.split())
