@@ -16,6 +16,7 @@ COMMANDS: tuple[type[Command], ...] = (
     commands.CancelOrder,
     commands.ReduceOrder,
     commands.QueryOrder,
+    commands.CancelOnSilence,
     commands.SaveAccount,
     commands.MoveCash,
     commands.DeclareCloseOut,

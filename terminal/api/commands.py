@@ -30,6 +30,8 @@ class CancelOrder(OrderCommand):
 
     route = "orders/cancel"
 
+    replacing: bool = Field(False, description="Echoed in the event: a new order is to follow")
+
 
 class ReduceOrder(OrderCommand):
     """Lowers an order's quantity, and keeps its priority."""
@@ -43,6 +45,15 @@ class QueryOrder(OrderCommand):
     """Settles an order's fate. If the id is new it is rejected, so a late copy cannot trade."""
 
     route = "orders/query"
+
+
+class CancelOnSilence(Command):
+    """Cancels this user's orders unless it is sent again within `seconds`. Zero turns it off."""
+
+    route = "orders/cancel-on-silence"
+    right = Right.TRADE
+
+    seconds: int = Field(ge=0, le=600)
 
 
 class SaveAccount(Command):

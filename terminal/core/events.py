@@ -90,6 +90,7 @@ class OrderReduced(OrderEvent):
 class OrderCancelled(OrderEvent):
     kind: Literal["order-cancelled"] = "order-cancelled"
     by: str = ""  # empty when the exchange did it, as to an IC remainder
+    replacing: bool = False  # whoever cancelled it means to enter it anew
     filled: int = 0  # by then: fills that it overtook are still to come
 
 

@@ -64,6 +64,7 @@ class Books:
         self.terms, self.settlements = image.terms, image.settlements
         self.live: dict[str, Order] = {}
         self._live_by_account: dict[str, dict[str, Order]] = {}
+        self._live_by_symbol: dict[str, dict[str, Order]] = {}
         # By account: the lots that live orders could still trade.
         self._pending: dict[str, Counter[tuple[str, Side, Effect]]] = defaultdict(Counter)
         for order in self.orders.values():
@@ -71,6 +72,9 @@ class Books:
 
     def live_orders(self, account: str) -> list[Order]:
         return list(self._live_by_account.get(account, {}).values())
+
+    def live_in(self, symbol: str) -> list[Order]:
+        return list(self._live_by_symbol.get(symbol, {}).values())
 
     def live_symbols(self, account: str) -> set[str]:
         return {symbol for (symbol, _, _), lots in self._pending[account].items() if lots}
@@ -186,7 +190,8 @@ class Books:
     def _index(self, order: Order) -> None:
         request = order.request
         self._count(request, order.remaining)
-        for index in (self.live, self._live_by_account.setdefault(request.account, {})):
+        by_account = self._live_by_account.setdefault(request.account, {})
+        for index in (self.live, by_account, self._live_by_symbol.setdefault(request.symbol, {})):
             if order.status.is_live:
                 index[order.id] = order
             else:
