@@ -1,0 +1,12 @@
+"""The departments of every practice exchange. A feature adds its own here."""
+
+from terminal.practice.accounts import AccountOffice
+from terminal.practice.controls import Controls
+from terminal.practice.department import Department
+from terminal.practice.orders import OrderOffice
+
+DEPARTMENTS: tuple[type[Department], ...] = (
+    OrderOffice,
+    AccountOffice,
+    Controls,
+)

@@ -1,0 +1,56 @@
+"""One user's share of the exchange's events and books."""
+
+import pickle
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from terminal.api.messages import EventBatch, Numbered
+from terminal.core.accounts import User
+from terminal.core.events import Event
+from terminal.venues.books import Books, BooksImage
+
+MOST_EVENTS = 500  # in one batch
+_MOST_SCANNED = 20_000  # for one batch, so that no user's catching up holds the others back
+_RECENT = timedelta(days=7)
+
+
+def event_batch(
+    events: Sequence[Event], books: Books, user: User, after: int, now: datetime
+) -> EventBatch:
+    """Asked for more than there is, it answers from the head, which shows the asker as much."""
+    after = through = max(0, min(after, len(events)))
+    seen: list[Numbered] = []
+    for event in events[after : after + _MOST_SCANNED]:
+        if len(seen) == MOST_EVENTS:
+            break
+        through += 1
+        account = event.audience()
+        ledger = None if account is None else books.ledgers.get(account)
+        if account is None or (ledger and user.sees(ledger.account)):
+            seen.append(Numbered(number=through, event=event))
+    return EventBatch(after=after, through=through, now=now, events=tuple(seen))
+
+
+def books_image(books: Books, user: User, now: datetime) -> BooksImage:
+    """A copy that shares nothing with the exchange's own. An order comes with all its fills."""
+    since = now - _RECENT
+    ledgers = {name: ledger for name, ledger in books.ledgers.items() if user.sees(ledger.account)}
+    fills = [fill for fill in books.fills.values() if fill.account in ledgers]
+    filling = {fill.order_id for fill in fills if fill.at >= since}
+    orders = {
+        order.id: order
+        for order in books.orders.values()
+        if order.request.account in ledgers
+        and (order.status.is_live or order.at >= since or order.id in filling)
+    }
+    kept = {fill.id: fill for fill in fills if fill.at >= since or fill.order_id in orders}
+    image = BooksImage(
+        ledgers=ledgers,
+        orders=orders,
+        fills=kept,
+        reversed_fills=books.image.reversed_fills & kept.keys(),
+        terms=books.terms,
+        settlements=books.settlements,
+    )
+    copy: BooksImage = pickle.loads(pickle.dumps(image))  # several times faster than deepcopy
+    return copy
