@@ -30,7 +30,9 @@ class CancelOrder(OrderCommand):
 
     route = "orders/cancel"
 
-    replacing: bool = Field(False, description="Echoed in the event: a new order is to follow")
+    replacing: bool = Field(
+        default=False, description="Echoed in the event: a new order is to follow"
+    )
 
 
 class ReduceOrder(OrderCommand):
@@ -75,7 +77,7 @@ class MoveCash(Command):
     account: Id
     currency: Currency
     amount: Amount
-    advanced: bool = Field(False, description="The firm's money, in a customer's place")
+    advanced: bool = Field(default=False, description="The firm's money, in a customer's place")
 
 
 class DeclareCloseOut(Command):
@@ -88,4 +90,6 @@ class DeclareCloseOut(Command):
     account: Id
     symbol: Id
     quantity: Lots
-    lots: tuple[Id, ...] = Field((), description="Taken first, on either side; then the oldest")
+    lots: tuple[Id, ...] = Field(
+        default=(), description="Taken first, on either side; then the oldest"
+    )

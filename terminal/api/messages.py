@@ -35,7 +35,9 @@ class Reply(Model):
     """A refusal by the rules is a reply like any other, with HTTP status 200."""
 
     violations: tuple[Violation, ...] = ()
-    head: int = Field(0, description="Whatever the command did is in the events up to this one")
+    head: int = Field(
+        default=0, description="Whatever the command did is in the events up to this one"
+    )
 
 
 class Numbered(Model):

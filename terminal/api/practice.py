@@ -37,9 +37,13 @@ class Publish(PracticeCommand):
     right = Right.SUPERVISE
 
     symbol: Id
-    margin: Amount | None = Field(None, description="Per lot. Holds at once")
-    settlement: Price | None = Field(None, description="From the next close, until replaced")
-    swap: Amount | None = Field(None, description="Per long lot. Paid once, at the next close")
+    margin: Amount | None = Field(default=None, description="Per lot. Holds at once")
+    settlement: Price | None = Field(
+        default=None, description="From the next close, until replaced"
+    )
+    swap: Amount | None = Field(
+        default=None, description="Per long lot. Paid once, at the next close"
+    )
     band: tuple[Price, Price] | None = None
     max_order: Lots | None = None
 
@@ -50,7 +54,7 @@ class StartReplay(PracticeCommand):
     route = "practice/replay/start"
 
     files: tuple[str, ...] = Field(min_length=1, max_length=100)
-    symbol: Id | None = Field(None, description="For a file that does not say")
+    symbol: Id | None = Field(default=None, description="For a file that does not say")
     zone: Id | None = None
 
 
@@ -60,7 +64,7 @@ class SteerReplay(PracticeCommand):
     route = "practice/replay/steer"
 
     paused: bool | None = None
-    speed: int | None = Field(None, ge=1, le=1000)
+    speed: int | None = Field(default=None, ge=1, le=1000)
     stop: bool = False
 
 
@@ -81,4 +85,4 @@ class ReplayStatus(Model):
     paused: bool
     speed: int
     finished: bool
-    problem: str | None = Field(None, description="Why it ended early")
+    problem: str | None = Field(default=None, description="Why it ended early")

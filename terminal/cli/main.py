@@ -1,6 +1,8 @@
 """The `kawase` command."""
 
 import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -27,6 +29,8 @@ _SHARED_OPTIONS = ("--data-dir", "--at")  # these may also come before the comma
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some of our signs
     words = list(sys.argv[1:] if argv is None else argv)
     name = _take_command(words)
     module = import_module(f"terminal.cli.{(name or 'window').replace('-', '_')}")
@@ -39,6 +43,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return UNUSABLE
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
 
 
 def _take_command(words: list[str]) -> str | None:

@@ -54,11 +54,15 @@ def print_json(value: object) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = [list(header), *(["-" if cell is None else str(cell) for cell in row] for row in rows)]
+    table = [list(header), *([_printable(cell) for cell in row] for row in rows)]
     widths = [max(map(_width, column)) for column in zip(*table, strict=True)]
     for row in table:
         cells = (cell + " " * (n - _width(cell)) for cell, n in zip(row, widths, strict=True))
         print("  ".join(cells).rstrip())
+
+
+def _printable(cell: object) -> str:
+    return "-" if cell is None else "".join(c if c.isprintable() else " " for c in str(cell))
 
 
 def _width(text: str) -> int:

@@ -134,6 +134,11 @@ class Ledger:
             statement = replace(statement, cash=statement.cash - sum(early, ZERO))
             if old and old.day and statement.lines and currency not in touched:
                 self.statements[currency] = replace(statement, day=old.day, deadline=old.deadline)
+            elif (
+                old and statement.shortfall and old.shortfall > max(ZERO, statement.cash - old.cash)
+            ):
+                # A shortfall that was not paid in keeps the deadline of the close that found it.
+                self.statements[currency] = replace(statement, day=day, deadline=old.deadline)
             else:
                 self.statements[currency] = replace(statement, day=day, deadline=deadline)
 

@@ -16,6 +16,8 @@ from terminal.core.statements import Statement
 from terminal.venues.registry import Venues
 from terminal.venues.venue import Valuation
 
+_UNHEARD = (Status.SENDING, Status.UNKNOWN, Status.REFUSED)
+
 
 @dataclass(slots=True)
 class BooksImage:
@@ -143,7 +145,7 @@ class Books:
             self.add(order)
         with self._changing(self.orders[event.order_id]) as order:
             # Two terminals can send one loss-cut id: the terms that the exchange took stand.
-            if order.status is not Status.WORKING and not order.filled:
+            if order.status in _UNHEARD:
                 order.request, order.dealer, order.violations = event.request, event.dealer, ()
             order.expires = event.expires
             order.move(Status.WORKING)
@@ -159,8 +161,7 @@ class Books:
                     order.triggered = True
                 case events.OrderReduced() if event.quantity < order.request.quantity:
                     order.request = replace(order.request, quantity=event.quantity)
-                    if order.filled >= event.quantity:
-                        order.move(Status.FILLED)
+                    order.move(Status.FILLED if order.filled >= event.quantity else Status.WORKING)
                 case events.OrderCancelled():
                     order.move(Status.CANCELLED)
                 case events.OrderExpired():

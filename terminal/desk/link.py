@@ -1,0 +1,218 @@
+"""Keeps the desk connected: signs in, resumes the events, reconciles, and backs off."""
+
+import asyncio
+import random
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable
+from contextlib import aclosing, suppress
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import TypeVar
+
+from terminal.api.base import Command
+from terminal.api.messages import EventBatch, Reply, Snapshot, Welcome
+from terminal.core.accounts import Role, User
+from terminal.core.text import Message
+from terminal.desk import entries, reconcile
+from terminal.desk.gateway import Gateway, LinkError, SignInError
+from terminal.desk.notes import Severity, Topic
+from terminal.desk.prices import Prices
+from terminal.desk.recorder import Recorder
+from terminal.desk.settings import DeskSettings
+
+T = TypeVar("T")
+
+_FIRST_PAUSE = 0.05
+_CLOCK_TOLERANCE = timedelta(milliseconds=250)
+_COMMANDS_AT_ONCE = 8
+
+
+class LinkState(StrEnum):
+    CONNECTING = "connecting"  # not yet up since the start
+    UP = "up"
+    DOWN = "down"  # trying again
+    REFUSED = "refused"  # not trying until `retry`
+
+
+class Link:
+    def __init__(
+        self,
+        gateway: Gateway,
+        recorder: Recorder,
+        prices: Prices,
+        settings: DeskSettings,
+        new_id: Callable[[], str],
+    ) -> None:
+        self.gateway = gateway
+        self.state = LinkState.CONNECTING
+        self.cause = ""  # why it is not up
+        self.welcome: Welcome | None = None
+        self.heard = 0  # every event up to this number is in the state
+        self.on_up: Callable[[], None] = lambda: None
+        self._recorder, self._prices, self._settings = recorder, prices, settings
+        self._new_id = new_id
+        self._progress = asyncio.Event()
+        self._wake = asyncio.Event()
+        self._slots = asyncio.Semaphore(_COMMANDS_AT_ONCE)
+        self._jitter = random.Random(new_id())
+
+    @property
+    def is_up(self) -> bool:
+        return self.state is LinkState.UP
+
+    @property
+    def user(self) -> User:
+        """Until the exchange has said who this is, someone who may do nothing but cancel."""
+        return self.welcome.user if self.welcome else User(self._settings.user, Role.VIEW_ONLY)
+
+    def offers(self, command: type[Command]) -> bool:
+        """Whether the counterparty takes this kind of command."""
+        return self.welcome is not None and command.route in self.welcome.routes
+
+    def retry(self) -> None:
+        """Tries again now, without waiting out the back-off."""
+        wake, self._wake = self._wake, asyncio.Event()
+        wake.set()
+
+    async def run(self) -> None:
+        await asyncio.gather(
+            self._keep(self._follow_events, self._lost, lambda: self.is_up),
+            self._keep(self._follow_market, self._silenced, lambda: self._prices.flowing),
+        )
+
+    async def send(self, command: Command) -> Reply:
+        """Returns once the desk has taken in whatever the command did."""
+        reply = await self._in_time(self._send(command))
+        await self._in_time(self._hear(reply.head))
+        return reply
+
+    async def _send(self, command: Command) -> Reply:
+        async with self._slots:
+            return await self.gateway.send(command)
+
+    async def _hear(self, number: int) -> None:
+        while self.heard < number:
+            await self._progress.wait()
+
+    async def _in_time(self, answer: Awaitable[T]) -> T:
+        """A half-open link raises nothing by itself, so silence is the only sign of one."""
+        try:
+            async with asyncio.timeout(self._settings.patience):
+                return await answer
+        except TimeoutError:
+            raise LinkError(f"no answer in {self._settings.patience:g} s") from None
+
+    async def _keep(
+        self,
+        follow: Callable[[], Awaitable[None]],
+        failed: Callable[[LinkError], None],
+        worked: Callable[[], bool],
+    ) -> None:
+        pause = _FIRST_PAUSE
+        while True:
+            wake = self._wake
+            try:
+                await follow()
+            except LinkError as error:
+                failure = error
+            except Exception as error:
+                self._recorder.report(error)
+                failure = LinkError(repr(error), retry_after=self._settings.longest_pause)
+            # The first connection is tried briskly: a practice exchange may still be starting.
+            growth = 1.15 if self.state is LinkState.CONNECTING else 2
+            pause = _FIRST_PAUSE if worked() else min(pause * growth, self._settings.longest_pause)
+            failed(failure)
+            wait = max(failure.retry_after, pause * self._jitter.uniform(0.75, 1))
+            with suppress(TimeoutError):
+                async with asyncio.timeout(None if isinstance(failure, SignInError) else wait):
+                    await wake.wait()
+
+    async def _follow_market(self) -> None:
+        async with aclosing(self.gateway.market()) as batches:
+            while True:
+                self._prices.take(await self._next(batches))
+
+    async def _follow_events(self) -> None:
+        self.welcome = welcome = await self._in_time(self.gateway.sign_in())
+        self._set_clock(welcome.now)
+        state = self._recorder.state
+        if welcome.exchange != state.image.exchange or welcome.head < state.image.cursor:
+            self._record_breaks(reconcile.forgotten(state))
+            self._recorder.record(entries.Joined(at=welcome.now, exchange=welcome.exchange))
+        self.heard = state.image.cursor
+        snapshot: Snapshot | None = await self._in_time(self.gateway.snapshot())
+        if snapshot and (snapshot.exchange != welcome.exchange or snapshot.head < self.heard):
+            raise LinkError("the exchange's snapshot is out of date")
+        async with aclosing(self.gateway.events(self.heard)) as batches:
+            while True:
+                batch = await self._next(batches)
+                if batch.after > self.heard:
+                    raise LinkError(f"events {self.heard + 1} to {batch.after} are missing")
+                if batch.through >= self.heard:
+                    self._set_clock(batch.now)
+                if snapshot and batch.through >= snapshot.head:
+                    self._take(batch, snapshot.head)
+                    self._reconcile(snapshot)
+                    snapshot = None
+                self._take(batch, batch.through)
+                if snapshot is None and not self.is_up:
+                    self._restored()
+                await self._recorder.flush_if_due()
+
+    async def _next(self, batches: AsyncGenerator[T, None]) -> T:
+        try:
+            return await self._in_time(anext(batches))
+        except StopAsyncIteration:
+            raise LinkError("the exchange ended the stream") from None
+
+    def _take(self, batch: EventBatch, through: int) -> None:
+        for item in sorted(batch.events, key=lambda item: item.number):
+            if self.heard < item.number <= through:
+                self._recorder.record(item.event, item.number)
+                self.heard = item.number
+        self.heard = max(self.heard, through)
+        progress, self._progress = self._progress, asyncio.Event()
+        progress.set()
+
+    def _reconcile(self, snapshot: Snapshot) -> None:
+        ours, theirs = self._recorder.state.books.image, snapshot.books
+        now = self._recorder.clock.now()
+        found = list(reconcile.differences(ours, theirs, now))
+        self._record_breaks(found)
+        if found or (ours.ledgers, ours.terms) != (theirs.ledgers, theirs.terms):
+            self._recorder.record(entries.Reconciled(at=now, books=theirs), snapshot.head)
+
+    def _record_breaks(self, found: Iterable[reconcile.Difference]) -> None:
+        for account, subject, ours, theirs in list(found):
+            entry = entries.BreakFound(
+                at=self._recorder.clock.now(),
+                id=self._new_id(),
+                account=account,
+                subject=subject,
+                ours=ours,
+                theirs=theirs,
+            )
+            self._recorder.record(entry)
+
+    def _set_clock(self, now: datetime) -> None:
+        clock = self._recorder.clock
+        if self._settings.follow_clock and abs(now - clock.now()) > _CLOCK_TOLERANCE:
+            clock.set(now)
+
+    def _restored(self) -> None:
+        self.state, self.cause = LinkState.UP, ""
+        self._recorder.notes.add(Topic.LINK, Message("Connected, and in step with the exchange."))
+        self.retry()  # the market stream may still be backing off
+        self.on_up()
+
+    def _lost(self, error: LinkError) -> None:
+        before, self.cause = self.state, str(error)
+        if isinstance(error, SignInError):
+            self.state = LinkState.REFUSED
+        elif before is not LinkState.CONNECTING:
+            self.state = LinkState.DOWN
+        if self.state is not before:
+            text = Message("The link is down: {cause}. New orders are refused.", cause=self.cause)
+            self._recorder.notes.add(Topic.LINK, text, Severity.ERROR)
+
+    def _silenced(self, error: LinkError) -> None:
+        self._prices.interrupt()

@@ -1,0 +1,94 @@
+"""The latest prices. They are conflated and never journaled."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from terminal.api.messages import MarketBatch
+from terminal.api.practice import ReplayStatus
+from terminal.core.clock import Clock
+from terminal.core.market import Depth, Phase
+from terminal.core.money import ONE
+from terminal.venues.books import Books, Marks
+
+_BRIDGES = ("USD", "JPY")
+
+
+class Prices:
+    def __init__(self, books: Books, clock: Clock, stale_after: timedelta | None) -> None:
+        self._books, self._clock, self._stale_after = books, clock, stale_after
+        self.depths: dict[str, Depth] = {}
+        self.flowing = False  # the stream is up
+        self.serial = -1
+        self.version = 0  # grows with every change
+        self.replay: ReplayStatus | None = None
+        self._pairs: dict[tuple[str, str], list[str]] = {}
+        self._paired: set[str] = set()
+
+    def take(self, batch: MarketBatch) -> None:
+        """A new stream's first batch replaces everything, so no ghost level outlives an outage."""
+        if self.flowing and batch.serial < self.serial:
+            return
+        if batch.depths or not self.flowing or batch.replay != self.replay:
+            self.version += 1
+        if not self.flowing:
+            self.depths.clear()
+        self.depths.update((depth.symbol, depth) for depth in batch.depths)
+        self.flowing, self.serial, self.replay = True, batch.serial, batch.replay
+
+    def interrupt(self) -> None:
+        self.flowing = False
+        self.version += 1
+
+    def is_stale(self, symbol: str) -> bool:
+        """Whether the feed is down, or an open market has been silent for too long."""
+        if not self.flowing:
+            return True
+        if self._stale_after is None:
+            return False
+        now, depth = self._clock.now(), self.depths.get(symbol)
+        if depth is not None and now - depth.at <= self._stale_after:
+            return False
+        venues = self._books.venues
+        return venues.session(venues.contract(symbol), now).phase is Phase.OPEN
+
+    def marks(self) -> Marks:
+        return self._books.marks(self.depths)
+
+    def rate(self, currency: str, into: str) -> Decimal | None:
+        """What one unit of a currency is worth in another, from the contracts that have prices."""
+        if direct := self._direct(currency, into):
+            return direct
+        for bridge in _BRIDGES:
+            there, back = self._direct(currency, bridge), self._direct(bridge, into)
+            if there and back:
+                return there * back
+        return None
+
+    def sources(self, currency: str, into: str) -> list[str]:
+        """The contracts that price one currency in another, in order of preference."""
+        for known in (self._books.settlements, self.depths):
+            if not self._paired.issuperset(known):
+                self._pair(sorted(known.keys() - self._paired))
+        return self._pairs.get((currency, into), [])
+
+    def _direct(self, currency: str, into: str) -> Decimal | None:
+        if currency == into:
+            return ONE
+        if rate := self._quoted(currency, into):
+            return rate
+        inverse = self._quoted(into, currency)
+        return ONE / inverse if inverse else None
+
+    def _quoted(self, base: str, currency: str) -> Decimal | None:
+        for symbol in self.sources(base, currency):
+            if price := self.marks().mid(symbol):
+                contract = self._books.venues.contract(symbol)
+                return price * contract.multiplier / contract.unit
+        return None
+
+    def _pair(self, symbols: list[str]) -> None:
+        self._paired.update(symbols)
+        for contract in filter(None, map(self._books.venues.find, symbols)):
+            listed = self._pairs.setdefault((contract.base, contract.currency), [])
+            listed.append(contract.symbol)
+            listed.sort(key=lambda symbol: symbol.count(":"))  # spot before dated contracts

@@ -1,0 +1,18 @@
+"""How a journal row is written. A feature adds its own entries to `Recorded`."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from terminal.api.base import Model
+from terminal.api.catalog import AnyEvent
+from terminal.desk.entries import DeskEntry
+
+FORMAT = 1
+
+Recorded = AnyEvent | DeskEntry
+
+
+class Record(Model):
+    event: Annotated[Recorded, Field(discriminator="kind")]
+    number: int | None = None  # the exchange's, for an event that came on its stream

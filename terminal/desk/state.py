@@ -1,0 +1,261 @@
+"""All that the desk knows: a fold of its journal, so a restart and a replay are the same code."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+from terminal.api.catalog import ExchangeEvent
+from terminal.core import events
+from terminal.core.contracts import venue_of
+from terminal.core.events import Event, OrderEvent
+from terminal.core.orders import Order, OrderRequest, OrderType, Status
+from terminal.desk import entries
+from terminal.desk.entries import BreakFound, InstructionEntry
+from terminal.desk.instructions import Instruction
+from terminal.desk.limits import Limit, Mode
+from terminal.venues.books import Books, BooksImage
+from terminal.venues.registry import Venues
+
+LOSS_CUT_PREFIX = "LC-"
+
+
+@dataclass(slots=True)
+class StateImage:
+    """The state as plain data, for the journal's snapshots."""
+
+    exchange: str | None = None
+    cursor: int = 0  # the number of the last event taken from the exchange
+    books: BooksImage = field(default_factory=BooksImage)
+    instructions: dict[str, Instruction] = field(default_factory=dict)
+    papers: list[ExchangeEvent] = field(default_factory=list)
+    breaks: dict[str, BreakFound] = field(default_factory=dict)
+    liquidating: dict[str, str] = field(default_factory=dict)  # account: venue
+    limits: tuple[Limit, ...] | None = None  # None until someone sets them
+    cancel_on_disconnect: bool = False
+    mode: Mode = Mode.NORMAL
+    mode_since: datetime | None = None
+
+
+class DeskState:
+    def __init__(self, venues: Venues, image: StateImage | None = None) -> None:
+        self.venues = venues
+        self.version = 0  # grows with every change
+        self.books = Books(venues)
+        self._load(image or StateImage())
+
+    @property
+    def instructions(self) -> dict[str, Instruction]:
+        """Oldest first."""
+        return self.image.instructions
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        return self.image.limits or ()
+
+    def apply(self, event: Event, number: int | None = None) -> None:
+        self.version += 1
+        if number is not None:
+            self.image.cursor = number
+        if isinstance(event, InstructionEntry):
+            self._instruct(event)
+        elif isinstance(event, entries.Entry):
+            self._administer(event)
+        else:
+            self._hear(event)
+
+    def _load(self, image: StateImage) -> None:
+        self.image = image
+        self.books.load(image.books)
+        self.live: dict[str, Instruction] = {}
+        self.unsettled: dict[str, Instruction] = {}  # those with something for the desk to do
+        self._followers: dict[str, list[Instruction]] = {}
+        for instruction in image.instructions.values():
+            self._index(instruction)
+            if instruction.after:
+                self._followers.setdefault(instruction.after, []).append(instruction)
+
+    def _instruct(self, entry: InstructionEntry) -> None:
+        if isinstance(entry, entries.Instructed):
+            self._take(entry)
+        item = self.instructions.get(entry.id)
+        if item is None:
+            return
+        match entry:
+            case entries.Waived(override=True):
+                item.excused = True
+            case entries.Dispatched():
+                self._dispatch(item, entry)
+            case entries.Unanswered():
+                self.books.move(self.books.orders[entry.order_id], Status.UNKNOWN)
+            case entries.Stopped():
+                item.ending, item.violations = Status.REFUSED, entry.violations
+                if entry.order_id:
+                    self.books.move(self.books.orders[entry.order_id], Status.REFUSED)
+            case entries.Withdrawn():
+                item.ending, item.withdrawn, item.cancel_declined = entry.outcome, True, False
+                self._drop_amendment(item)
+            case entries.Amended():
+                item.ours, item.ending, item.violations = True, None, ()
+                item.amendment, item.reducing = entry.request, entry.reduce
+                item.recalling = list(entry.recall)
+            case entries.Declined():
+                item.violations = entry.violations
+                if entry.by_exchange and entry.cancel:
+                    item.withdrawn, item.cancel_declined = False, True
+                elif entry.by_exchange:
+                    self._drop_amendment(item)
+        self._refresh(item)
+
+    def _take(self, entry: entries.Instructed) -> None:
+        request = entry.request
+        item = Instruction(id=entry.id, request=request, dealer=entry.by, at=entry.at)
+        if entry.violations:
+            item.ending, item.violations = Status.REFUSED, entry.violations
+        else:
+            item.renews = self.venues[request.symbol].as_entered(request) != request
+            item.after = entry.after
+        if item.after:
+            self._followers.setdefault(item.after, []).append(item)
+        self.instructions[item.id] = item
+
+    def _dispatch(self, item: Instruction, entry: entries.Dispatched) -> None:
+        order = Order(
+            id=entry.order_id, chain=item.id, request=entry.request, dealer=entry.by, at=entry.at
+        )
+        self.books.add(order)
+        item.orders.append(order.id)
+        item.lapses, item.excused = None, False
+
+    def _administer(self, entry: entries.Entry) -> None:
+        image = self.image
+        match entry:
+            case entries.Joined():
+                fresh = replace(image, books=BooksImage(), instructions={}, papers=[])
+                self._load(replace(fresh, exchange=entry.exchange, cursor=0, liquidating={}))
+            case entries.Reconciled():
+                self._adopt_books(entry.books)
+            case BreakFound():
+                image.breaks[entry.id] = entry
+            case entries.BreakCleared():
+                image.breaks.pop(entry.id, None)
+            case entries.LimitsSet():
+                image.limits, image.cancel_on_disconnect = entry.limits, entry.cancel_on_disconnect
+            case entries.ModeSet():
+                image.mode, image.mode_since = entry.mode, entry.at
+            case entries.LossCutStarted():
+                image.liquidating[entry.account] = entry.venue
+
+    def _hear(self, event: Event) -> None:
+        ours = self.books.orders.get(event.order_id) if isinstance(event, OrderEvent) else None
+        asked = ours.request if ours else None
+        self.books.apply(event)
+        match event:
+            case OrderEvent() if order := self.books.orders.get(event.order_id):
+                if isinstance(event, events.OrderAccepted) and order.request != asked:
+                    self._adopt(order)
+                if item := self.instructions.get(order.chain):
+                    self._follow(item, order, event)
+                    self._refresh(item)
+            case events.Traded(fill=fill):
+                order = self.books.orders.get(fill.order_id or "")
+                if order and (item := self.instructions.get(order.chain)):
+                    self._refresh(item)
+                self._end_loss_cut(fill.account)
+            case events.ClosedOut() | events.TradeReversed():
+                self._end_loss_cut(event.account)
+            case _ if isinstance(event, events.Announced) or not isinstance(
+                event, events.TradingEvent
+            ):
+                self.image.papers.append(event)  # type: ignore[arg-type]
+
+    def _follow(self, item: Instruction, order: Order, event: OrderEvent) -> None:
+        match event:
+            case events.OrderCancelled(replacing=True):
+                item.recalled[order.id] = event.filled
+                if order.id in item.recalling:
+                    item.lapses = None if item.renews else order.expires
+                else:
+                    item.ours = False  # another terminal is amending it, and keeps it from now on
+            case events.OrderCancelled() if event.by:
+                item.ending = item.ending or Status.CANCELLED
+            case events.OrderExpired() if item.renews:
+                item.recalled[order.id] = order.filled
+            case events.OrderRejected() if order.status is Status.REJECTED:
+                if not item.withdrawn:
+                    item.ending, item.violations = Status.REJECTED, event.violations
+            case events.OrderReduced() if item.reducing is None:
+                total = item.spent(self.books.orders) + item.unsent
+                item.request = replace(item.request, quantity=min(total, item.request.quantity))
+
+    def _adopt(self, order: Order) -> None:
+        """Takes in an order that another terminal entered."""
+        item = self.instructions.get(order.chain)
+        if item is None:
+            item = Instruction(
+                id=order.chain, request=order.request, dealer=order.dealer, at=order.at, ours=False
+            )
+            self.instructions[item.id] = item
+        if order.id not in item.orders:
+            for earlier in map(self.books.orders.__getitem__, item.orders):
+                if earlier.status is Status.EXPIRED:  # renewed, so its lots count once
+                    item.recalled.setdefault(earlier.id, earlier.filled)
+            item.orders.append(order.id)
+        item.request = replace(order.request, quantity=item.spent(self.books.orders))
+        item.ours = item.renews = False
+        item.ending = item.ending if item.withdrawn else None
+        self._drop_amendment(item)
+        if order.chain.startswith(LOSS_CUT_PREFIX) and order.request.type is OrderType.LOSS_CUT:
+            self.image.liquidating[order.request.account] = venue_of(order.request.symbol)
+
+    def _adopt_books(self, theirs: BooksImage) -> None:
+        ours = self.books.image
+        for order in ours.orders.values():
+            if order.id not in theirs.orders and order.status is Status.WORKING:
+                order.move(Status.CANCELLED)
+        self.image.books = replace(theirs, orders=ours.orders | theirs.orders)
+        self.books.load(self.image.books)
+        for order in theirs.orders.values():
+            if order.id not in ours.orders:
+                self._adopt(order)
+        for item in self.instructions.values():
+            self._refresh(item)
+        for account in list(self.image.liquidating):
+            self._end_loss_cut(account)
+
+    def _end_loss_cut(self, account: str) -> None:
+        venue, ledger = self.image.liquidating.get(account), self.books.ledgers.get(account)
+        if venue and not any(venue_of(s) == venue for s in (ledger.positions if ledger else ())):
+            del self.image.liquidating[account]
+
+    def _refresh(self, item: Instruction) -> None:
+        if item.amendment:
+            self._advance_amendment(item, item.amendment)
+        item.refresh(self.books.orders, self.instructions.get(item.after or ""))
+        self._index(item)
+        for follower in self._followers.get(item.id, ()):
+            self._refresh(follower)
+
+    def _advance_amendment(self, item: Instruction, amendment: OrderRequest) -> None:
+        orders = self.books.orders
+        if item.reducing:
+            order, quantity = orders[item.reducing[0]], item.reducing[1]
+            done, pending = order.request.quantity <= quantity, order.status.is_live
+        else:
+            pending = any(orders[order_id].status.is_live for order_id in item.recalling)
+            recalled = any(order_id in item.recalled for order_id in item.recalling)
+            done = not pending and (recalled or not item.recalling)
+        if done:
+            item.request = amendment
+        if done or not pending:
+            self._drop_amendment(item)
+
+    def _drop_amendment(self, item: Instruction) -> None:
+        item.amendment, item.recalling, item.reducing = None, [], None
+
+    def _index(self, item: Instruction) -> None:
+        timed = item.ours and item.renews and item.request.until is not None
+        busy = item.withdrawn or item.amendment or item.unsent or item.status is Status.UNKNOWN
+        for index, belongs in ((self.live, True), (self.unsettled, timed or busy)):
+            if belongs and item.status.is_live:
+                index[item.id] = item
+            else:
+                index.pop(item.id, None)
