@@ -39,7 +39,7 @@ def numbered(text: TextIO, path: Path) -> Iterator[tuple[int, str]]:
             raise LineError(cause).at(path, number)
         if not line.isascii():
             line = unicodedata.normalize("NFKC", line).replace("\ufeff", "").replace("−", "-")
-        if line.strip(_PADDING):
+        if line.strip(_PADDING) and not line.startswith("```"):
             blank = 0
             yield number, line
         elif (blank := blank + 1) > _LONGEST_BLANK:

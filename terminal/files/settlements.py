@@ -22,7 +22,7 @@ from terminal.files.lines import (
     shown,
 )
 
-MOST_LINES = 300_000  # every product, for some thirty years
+MOST_LINES = 200_000  # every product, for more than twenty years
 
 _HEADINGS = {
     "product": ("商品名", "product", "symbol", "pair"),

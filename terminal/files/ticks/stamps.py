@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from decimal import Decimal
 
 from terminal.core.text import Message
 from terminal.files.dates import read_date, read_zone
@@ -17,7 +16,7 @@ WRITTEN = re.compile(
 PACKED = re.compile(
     r"(?P<date>\d{8})[ T](?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d)\.?(?P<f>\d*)(?P<half>)" + _ZONE
 )
-SINCE_MIDNIGHT = re.compile(r"\d{1,8}(?:\.\d{1,3})?")
+SINCE_MIDNIGHT = re.compile(r"\d{1,8}|\d{1,3}([,. ])\d{3}(?:\1\d{3})?")
 EPOCH = re.compile(r"(\d{9,10})(\d{3}|\d{6}|\d{9})?(?:[.,](\d+))?")
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
 _1970 = datetime(1970, 1, 1, tzinfo=UTC)
@@ -69,7 +68,7 @@ class Stamps:
                     text=text,
                 )
             )
-        since = timedelta(microseconds=int(Decimal(text) * 1000))
+        since = timedelta(milliseconds=int(re.sub(r"\D", "", text)))
         if since > timedelta(days=1):
             raise ValueError(text)
         day = date(*map(int, self._named_day.groups()))
