@@ -63,6 +63,15 @@ _CODES = {
     "until": Code.DURATION,
     "effect": Code.ORDER_TYPE,
 }
+_SHIFTED = Violation(
+    Code.PRICE,
+    "price",
+    _RULE,
+    Message(
+        "The row has more cells than the header. Put quotation marks around a value that holds "
+        "the separator, or write the price with a decimal point."
+    ),
+)
 # What the rules say of these fields means nothing while that one cannot be read.
 _DEPENDENT = {"type": ("duration",), "duration": ("until",)}
 _OF_ONE_CONTRACT = frozenset({Code.TICK, Code.SESSION, Code.BLOCK_MINIMUM, Code.BLOCK_WINDOW})
@@ -109,28 +118,30 @@ class OrderSheet:
 
     def _read(self, number: int, row: Row) -> OrderRow:
         cells = _Cells(row, self._marks)
-        contract = cells.need("symbol", self._contract)
-        request = self._request(cells, contract)
-        doubtful = {f for field in cells.faults for f in (field, *_DEPENDENT.get(field, ()))}
-        broken = self._venues.check(request, self._at) if contract else self._anywhere(request)
+        request, violations = (None, (_SHIFTED,)) if row.overflows else self._check(cells)
         return OrderRow(
             number=number,
             source=row,
             id=cells.text("id"),
             after=cells.text("after"),
-            request=None if cells.faults else request,
-            violations=(
-                *cells.faults.values(),
-                *(v for v in broken if not _follows_from(v, doubtful)),
-            ),
+            request=request,
+            violations=violations,
         )
+
+    def _check(self, cells: "_Cells") -> tuple[OrderRequest | None, tuple[Violation, ...]]:
+        contract = cells.need("symbol", self._contract)
+        request = self._request(cells, contract)
+        doubtful = {f for field in cells.faults for f in (field, *_DEPENDENT.get(field, ()))}
+        broken = self._venues.check(request, self._at) if contract else self._anywhere(request)
+        real = (violation for violation in broken if not _follows_from(violation, doubtful))
+        return None if cells.faults else request, (*cells.faults.values(), *real)
 
     def _request(self, cells: "_Cells", contract: Contract | None) -> OrderRequest:
         """With a harmless stand-in for each cell that cannot be read."""
         zone = self._venues[contract.venue].zone if contract else UTC
         likely = _LIKELY_TYPE[cells.text("price") is not None, cells.text("trigger") is not None]
         implied = likely is OrderType.LIMIT and "type" not in cells.row.cells
-        request = OrderRequest(
+        return OrderRequest(
             account=cells.text("account") or "",
             symbol=contract.symbol if contract else "",
             side=cells.need("side", values.parse_side) or Side.BUY,
@@ -142,13 +153,6 @@ class OrderSheet:
             until=cells.take("until", lambda text: values.parse_time(text, zone)),
             effect=cells.take("effect", values.parse_effect) or Effect.OPEN,
         )
-        if cells.row.overflows:
-            text = Message(
-                "The row has more cells than the header. Put quotation marks around a value that "
-                "holds the separator, or write prices with a decimal point."
-            )
-            cells.refuse("price", text)
-        return request
 
     def _contract(self, text: str) -> Contract:
         if is_blank(text):
@@ -213,7 +217,7 @@ class _Cells:
 
 
 def _follows_from(violation: Violation, doubtful: set[str]) -> bool:
-    """Whether it may be only the effect of a stand-in. What the session forbids was really asked."""
+    """Whether it may be only the effect of a stand-in, which the phase never forbids."""
     return violation.field in doubtful and violation.code is not Code.SESSION
 
 
@@ -230,9 +234,8 @@ def _decimal_marks(table: Table) -> dict[str, Mark | None]:
     marks = {field: values.decimal_mark(texts) for field, texts in numbers.items()}
     if table.separator != ";":
         return marks
-    # Among prices with decimal points, semicolons say nothing about a quantity of 1.000 or 1,000.
-    points = any("." in text for text in numbers["price"] + numbers["trigger"])
-    return {
-        field: mark or (None if points and field == "quantity" else ",")
-        for field, mark in marks.items()
-    }
+    # Prices written only with points show that the semicolons came with no decimal commas.
+    prices = tidy("".join(numbers["price"] + numbers["trigger"]))
+    if "." in prices and "," not in prices:
+        return marks
+    return {field: mark or "," for field, mark in marks.items()}

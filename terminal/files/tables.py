@@ -21,7 +21,7 @@ HEADER_WITHIN = 50  # lines that are not empty
 
 _MOST_LINES = MAX_ROWS + HEADER_WITHIN + 1
 _SEPARATORS = ",\t;|，、 "
-_SEP_LINE = re.compile(r'\A"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_SEP_LINE = re.compile(r'\A"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*")  # as in "Quantity (lots)"
 _TOTALS = frozenset({"TOTAL", "TOTALS", "GRANDTOTAL", "SUBTOTAL", "SUM", "合計", "小計", "計"})
 _LONGEST_NAME = 80
@@ -248,4 +248,4 @@ def _table(
 def _is_remark(cells: list[str]) -> bool:
     """A total or a comment."""
     first, *rest = (text for text in map(tidy, cells) if text)
-    return spelling(first) in _TOTALS or (first.startswith("#") and not rest)
+    return spelling(first) in _TOTALS or (first.startswith(("#", "```")) and not rest)

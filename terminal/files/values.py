@@ -23,13 +23,15 @@ _BLANKS = frozenset({"", "-", "--", "–", "—", "―", "ー", "n/a", "none", "
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?=\D?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+)(?:[{mark}]\d*)?"
+        rf"[+-]?(?=[.,]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+)(?:[{mark}]\d*)?"
         r"(?:[eE][+-]?\d{1,2})?",
         re.ASCII,
     )
     for mark, groups in ((".", ","), (",", "."))
 }
 _YEAR_FIRST = re.compile(r"^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)日?[ T]*(\d\d?)(?=:)")
+_YEAR_LAST = re.compile(r"^(\d\d?|[A-Z]{3,9})([-/. ]) ?(\d\d?|[A-Z]{3,9})[-/., ]+(\d{4})\b")
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ZONE_NAMES = {"JST": "+09:00", "HKT": "+08:00", "UTC": "Z", "GMT": "Z"}
 
 
@@ -47,7 +49,9 @@ class Standalone(str):
 
 def _names(others: Mapping[_Choice, str]) -> dict[str, _Choice]:
     return {
-        spelling(name): value for value, names in others.items() for name in (value, *names.split())
+        spelling(name): value
+        for value, names in others.items()
+        for name in f"{value} {names}".split()
     }
 
 
@@ -138,10 +142,9 @@ def parse_effect(text: str) -> Effect:
 
 
 def parse_time(text: str, zone: tzinfo) -> datetime:
-    """A date, year first, and a time of day. It is in `zone` unless it gives its own offset."""
-    iso, found = _YEAR_FIRST.subn(
-        lambda m: f"{m[1]}-{m[2]:0>2}-{m[3]:0>2}T{m[4]:0>2}", tidy(text).upper()
-    )
+    """A date that reads only one way, and a time. It is in `zone` unless it gives an offset."""
+    written = _YEAR_LAST.sub(_year_first, tidy(text).upper())
+    iso, found = _YEAR_FIRST.subn(lambda m: f"{m[1]}-{m[2]:0>2}-{m[3]:0>2}T{m[4]:0>2}", written)
     iso = re.sub(r"[A-Z]{3}$", lambda m: _ZONE_NAMES.get(m[0], m[0]), iso).replace(" ", "")
     try:
         at = datetime.fromisoformat(iso) if found else None
@@ -149,11 +152,24 @@ def parse_time(text: str, zone: tzinfo) -> datetime:
         at = None
     if at is None or not EARLIEST.year <= at.year < LATEST.year:
         message = Message(
-            "“{text}” is not a date and time. Write the year first, as in 2027-03-05 15:00.",
+            "“{text}” is no clear date and time. Write the year first, as in 2027-03-05 15:00.",
             text=_shown(text),
         )
         raise BadValueError(message)
     return at if at.tzinfo else at.replace(tzinfo=zone)
+
+
+def _year_first(found: re.Match[str]) -> str:
+    """Turns `15 Jan 2027`, `15.1.2027` and `1/15/2027` round, but leaves `1/2/2027` alone."""
+    first, separator, second, year = found.groups()
+    for day, month in ((first, second), (second, first)):
+        if not day.isdecimal():
+            continue
+        if month[:3] in _MONTHS:
+            return f"{year}-{_MONTHS.index(month[:3]) + 1}-{day}"
+        if month.isdecimal() and (separator == "." or day == month or int(day) > len(_MONTHS)):
+            return f"{year}-{month}-{day}"
+    return found[0]
 
 
 def _readings(text: str) -> dict[Mark, Decimal]:
