@@ -1,0 +1,50 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from terminal.core.orders import OrderRequest, Side
+from terminal.venues.registry import Venues
+from terminal.venues.rulebooks import rulebook
+from terminal.venues.tfx.venue import Tfx
+
+AT = datetime(2026, 12, 15, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    ("text", "symbol"),
+    [
+        ("usdjpy", "TFX:USD/JPY"),
+        (" tfx:usd/jpy ", "TFX:USD/JPY"),
+        ("ＵＳＤ／ＪＰＹ", "TFX:USD/JPY"),
+        ("米ドル・日本円", "TFX:USD/JPY"),
+        ("ﾕｰﾛ/円", "TFX:EUR/JPY"),
+        ("usd-jpy-l", "TFX:USD/JPY-L"),
+        ("米ドル/円（ラージ）", "TFX:USD/JPY-L"),
+    ],
+)
+def test_symbol_as_people_type_it(venues, text, symbol):
+    assert venues.resolve(text, AT).symbol == symbol
+
+
+def test_no_two_tfx_products_share_a_name(venues):
+    for contract in venues["TFX"].contracts(AT):
+        assert {venues.resolve(f"TFX:{name}", AT) for name in contract.aliases} == {contract}
+
+
+@pytest.mark.parametrize(
+    "text", ["TFX:CNY/JPY", "TFX:KRW/JPY", "TFX:INR/JPY", "", "x" * 9999], ids=len
+)
+def test_delisted_or_unknown_symbol_is_a_short_violation(venues, text):
+    violation = venues.resolve(text, AT)
+    assert violation.code == "symbol"
+    assert len(str(violation)) < 200
+
+
+def test_ambiguous_symbol_names_the_candidates():
+    two = Venues([Tfx(rulebook("tfx")), Tfx(rulebook("tfx") | {"code": "ALT"})])
+    assert "TFX:USD/JPY or ALT:USD/JPY" in str(two.resolve("usdjpy", AT))
+
+
+def test_order_that_cannot_be_checked_does_not_pass(venues):
+    order = OrderRequest(symbol="CME:6J", side=Side.BUY, quantity=1)
+    assert [violation.code for violation in venues.check(order, AT)] == ["symbol"]
