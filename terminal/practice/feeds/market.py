@@ -98,9 +98,10 @@ class SimulatedMarket(Department):
             self._quoter.hurry()
 
     def _settle(self, contract: Contract, day: date) -> tuple[Decimal | None, Decimal | None]:
+        closing = self._walked_to != self.exchange.now  # this is the close's first contract
         self._walk()
         if self._past and self._past.covers(contract):
-            self._visit(day, again=True)
+            self._visit(day, again=closing)
             if figures := self._past.figures(contract, day):
                 return figures
         fair = self._quoter.fair(contract, self.exchange.now)
@@ -121,7 +122,7 @@ class SimulatedMarket(Department):
         except (InputError, OSError) as error:
             yield _unusable("files", error)
             return
-        self._release()
+        self._stop()
         self._replay = Replay(files, self._settings.longest_gap_seconds)
         self._report(self._replay)
 
@@ -153,8 +154,7 @@ class SimulatedMarket(Department):
         replay.paused = replay.paused if command.paused is None else command.paused
         replay.speed = command.speed or replay.speed
         if command.stop:
-            replay.stop()
-            self._release()
+            self._stop()
         self._report(replay)
 
     def _play(self, cue: Cue) -> None:
@@ -179,7 +179,9 @@ class SimulatedMarket(Department):
         listed = self.exchange.venues[contract.venue].contracts(self.exchange.now)
         return [other for other in listed if _likeness(other) == _likeness(contract)]
 
-    def _release(self) -> None:
+    def _stop(self) -> None:
+        if self._replay:
+            self._replay.stop()
         self._replayed.clear()
         self._quoter.touches.clear()
 

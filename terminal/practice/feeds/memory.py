@@ -12,6 +12,7 @@ from terminal.api.base import Model
 from terminal.core.text import InputError, tr
 
 _VERSION = 1
+_Rate = Annotated[Decimal, Field(gt=Decimal("1e-6"), lt=10**6)]
 _log = logging.getLogger(__name__)
 
 
@@ -20,7 +21,7 @@ class _Versioned(Model):
 
 
 class Memory(_Versioned):
-    per_dollar: dict[str, Annotated[Decimal, Field(gt=Decimal("1e-6"), lt=10**6)]] = {}
+    per_dollar: dict[str, _Rate] = Field(default_factory=dict)
     set_by_hand: frozenset[tuple[str, str]] = frozenset()
     settlements_file: str | None = None
     settlements_day: date | None = None  # the day of that file at which prices were last put

@@ -17,8 +17,7 @@ _NEXT_DAY_PAIRS = ({"USD", "CAD"}, {"USD", "TRY"})
 def swap(venue: Venue, contract: Contract, day: date, price: Decimal, market: Settings) -> Decimal:
     """Per long lot, in the quote currency, for rolling over from `day` to the next trading day."""
     pair = pair_of(contract)
-    agenda = venue.agenda(datetime.combine(day, time(), venue.zone))
-    following = next(a.day for a in agenda if a.milestone is Milestone.SETTLEMENT and a.day > day)
+    following = _next_trading_day(venue, day)
     days = (value_date(pair, following, market) - value_date(pair, day, market)).days
     earned, paid = (market.currencies[currency].interest for currency in pair)
     return round_money(contract.value(price, 1) * (earned - paid) * days / 36500, contract.currency)
@@ -37,6 +36,11 @@ def value_date(pair: Pair, day: date, market: Settings) -> date:
     if {*pair} not in _NEXT_DAY_PAIRS:
         day = max(next_open(day, {currency} - {DOLLAR}) for currency in pair)
     return next_open(day, {*pair, DOLLAR})
+
+
+def _next_trading_day(venue: Venue, day: date) -> date:
+    agenda = venue.agenda(datetime.combine(day, time(), venue.zone))
+    return next(a.day for a in agenda if a.milestone is Milestone.SETTLEMENT and a.day > day)
 
 
 @cache
