@@ -1,0 +1,1 @@
+"""Scenarios played through the real desk, gateway and practice exchange."""

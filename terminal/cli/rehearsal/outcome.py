@@ -1,0 +1,49 @@
+"""What a rehearsal came to, as the desk has it."""
+
+from dataclasses import replace
+from typing import Any
+
+from terminal.cli.rehearsal.stage import Stage
+from terminal.core.ledger import Ledger
+from terminal.core.money import plain
+from terminal.core.orders import Status
+from terminal.desk.instructions import Instruction
+
+FIGURES = ("cash", "realised", "unrealised", "required", "shortfall", "withdrawable", "fees")
+
+
+def outcome(stage: Stage) -> dict[str, Any]:
+    ledgers = stage.desk.books.ledgers
+    return {
+        "orders": {id: _order(stage, stage.order(id)) for id in stage.orders},
+        "blocks": {},
+        "positions": [
+            {"account": account, "symbol": symbol, "long": position.long, "short": position.short}
+            for account, ledger in sorted(ledgers.items())
+            for symbol, position in sorted(ledger.positions.items())
+        ],
+        "accounts": {account: _statements(ledger) for account, ledger in ledgers.items()},
+        "deliveries": [],
+    }
+
+
+def _order(stage: Stage, item: Instruction) -> dict[str, Any]:
+    average = item.average_price
+    contract = stage.venues.find(item.request.symbol)
+    in_flight = item.status in (Status.SENDING, Status.UNKNOWN)
+    return {
+        "status": Status.WORKING if in_flight else item.status,
+        "filled": item.filled,
+        "average_price": contract.format(average) if contract and average is not None else None,
+        "violations": [violation.as_json() for violation in item.violations],
+    }
+
+
+def _statements(ledger: Ledger) -> dict[str, dict[str, str]]:
+    """Before its first close, an account's statement is its cash."""
+    unclosed = ledger.draw_up([])
+    stated = {c: replace(s, fees=unclosed[c].fees) for c, s in ledger.statements.items()}
+    return {
+        currency: {name: plain(getattr(statement, name)) for name in FIGURES}
+        for currency, statement in (unclosed | stated).items()
+    }
