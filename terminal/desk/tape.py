@@ -1,0 +1,94 @@
+"""What can be inferred from successive books: volume at price, and places in the queue.
+
+Books are conflated and name no orders, so both are estimates.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from terminal.core.events import Event
+from terminal.core.market import Depth
+from terminal.core.orders import Order, OrderType, Side, Status
+from terminal.desk.desk import Desk
+from terminal.venues.venue import Matching
+
+
+@dataclass(slots=True)
+class Trail:
+    """One contract since this terminal started, or since its trading day did."""
+
+    depth: Depth
+    traded: Counter[Decimal] = field(default_factory=Counter)
+    direction: int = 0  # of the latest move of the mid: 1 up, -1 down
+    ahead: dict[str, int] = field(default_factory=dict)  # by order id: the lots before it
+
+    def follow(self, depth: Depth, orders: list[Order]) -> None:
+        """Takes in the latest book. `orders` are the firm's that queue in it."""
+        before, self.depth = self.depth, depth
+        lots = depth.volume - before.volume
+        if lots < 0:  # a new trading day
+            self.traded.clear()
+            lots = depth.volume
+        if lots and depth.last is not None:
+            self.traded[depth.last] += lots
+        if depth.mid is not None and before.mid is not None and depth.mid != before.mid:
+            self.direction = 1 if depth.mid > before.mid else -1
+        known, self.ahead = self.ahead, {}
+        for order in orders:
+            ahead, shown = known.get(order.id), _shown(depth, order)
+            if shown is None:
+                pass
+            elif order.status is not Status.WORKING:
+                ahead = shown if ahead is None else ahead
+            elif ahead is None:
+                ahead = shown - order.remaining if shown >= order.remaining else None
+            elif depth is not before and shown >= order.remaining:
+                # Trades take from the front. Others' cancels are taken to come from behind.
+                traded = lots if depth.last == order.request.price else 0
+                ahead = max(0, min(ahead - traded, shown - order.remaining))
+            if ahead is not None:
+                self.ahead[order.id] = ahead
+
+
+class Tape:
+    """A feature of the desk, so that it follows products that are not on screen too."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._trails: dict[str, Trail] = {}
+
+    def apply(self, event: Event) -> None:
+        """The books say all that it needs."""
+
+    def tend(self) -> None:
+        for symbol, depth in self._desk.prices.depths.items():
+            trail = self._trails.get(symbol)
+            if trail is None or trail.depth is not depth:
+                self.trail(symbol)
+
+    def trail(self, symbol: str) -> Trail | None:
+        """Brought up to date. None until there is a book."""
+        depth = self._desk.prices.depths.get(symbol)
+        if depth is None:
+            return None
+        if symbol not in self._trails:
+            self._trails[symbol] = Trail(depth)
+        orders = self._desk.books.live_in(symbol)
+        queues = orders and self._desk.venues[symbol].matching is Matching.PRICE_TIME
+        self._trails[symbol].follow(depth, list(filter(_rests, orders)) if queues else [])
+        return self._trails[symbol]
+
+
+def _rests(order: Order) -> bool:
+    sleeps = order.request.type is OrderType.TRIGGER_LIMIT and not order.triggered
+    return order.request.price is not None and not sleeps
+
+
+def _shown(depth: Depth, order: Order) -> int | None:
+    """The lots in the book at an order's price. None beyond the levels that are published."""
+    side, price = order.request.side, order.request.price
+    levels = depth.bids if side is Side.BUY else depth.asks
+    if price is None or (levels and (price - levels[-1][0]) * side.sign < 0):
+        return None
+    return dict(levels).get(price, 0)
