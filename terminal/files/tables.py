@@ -246,6 +246,8 @@ def _table(
 
 
 def _is_remark(cells: list[str]) -> bool:
-    """A total or a comment."""
+    """A total, a comment, or signs alone, as in a ruled line or a row of units."""
     first, *rest = (text for text in map(tidy, cells) if text)
-    return spelling(first) in _TOTALS or (first.startswith(("#", "```")) and not rest)
+    if not any(map(spelling, cells)):
+        return True
+    return spelling(first) in _TOTALS or (first.startswith("#") and not rest)

@@ -21,6 +21,7 @@ _Choice = TypeVar("_Choice", bound=StrEnum)
 _LONGEST = 40
 _BLANKS = frozenset({"", "-", "--", "–", "—", "―", "ー", "n/a", "none", "null", "なし"})
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_CURRENCY_SIGNS = "¥\\円$€£ "  # Shift-JIS writes the yen sign as a backslash
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?=[.,]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+)(?:[{mark}]\d*)?"
@@ -94,13 +95,13 @@ def is_blank(text: str) -> bool:
 
 def decimal_mark(texts: Iterable[str]) -> Mark | None:
     """The mark shown by those of these numbers that read only one way, if they agree."""
-    shown = {next(iter(found)) for text in texts if len(found := _readings(text)) == 1}
+    shown = {next(iter(found)) for text in texts if len(found := _readings(_bare(text))) == 1}
     return shown.pop() if len(shown) == 1 else None
 
 
 def parse_price(text: str, mark: Mark | None = None) -> Decimal:
     """`150.005`, or `150,5`. A point is decimal unless `mark` gives reason to doubt it."""
-    readings = _readings(text)
+    readings = _readings(_bare(text))
     if not readings:
         raise BadValueError(
             Message("“{text}” is not a price. Write one such as 150.005.", text=_shown(text))
@@ -113,7 +114,15 @@ def parse_price(text: str, mark: Mark | None = None) -> Decimal:
 
 def parse_lots(text: str, mark: Mark | None = None) -> int:
     """`10`, `10 lots` or `10枚`. `1,000` and `1.000` need `mark` to say which they are."""
+    if is_blank(text):
+        raise BadValueError(Message("The order has no quantity. Enter a whole number of lots."))
     readings = _readings(re.sub(r"(?i)(枚|lots?)$", "", tidy(text)))
+    if not mark and len(set(readings.values())) > 1:
+        message = Message(
+            "“{text}” can be read two ways. Write the lots with no comma or point.",
+            text=_shown(text),
+        )
+        raise BadValueError(message)
     lots = _settle(text, readings, mark) if readings else None
     if lots is None or not 1 <= lots <= MAX_LOTS or lots % 1:
         message = Message(
@@ -170,6 +179,11 @@ def _year_first(found: re.Match[str]) -> str:
         if month.isdecimal() and (separator == "." or day == month or int(day) > len(_MONTHS)):
             return f"{year}-{month}-{day}"
     return found[0]
+
+
+def _bare(price: str) -> str:
+    """Only for prices: a quantity with a currency sign is an amount, not lots."""
+    return tidy(price).strip(_CURRENCY_SIGNS)
 
 
 def _readings(text: str) -> dict[Mark, Decimal]:

@@ -59,7 +59,7 @@ def test_file_in_any_usual_encoding(path, encoding):
 
 
 def test_totals_and_comments_are_not_rows():
-    table = pasted("note,cash,name\n,1,A\n# checked\nTotal,1,\n,2,\n")
+    table = pasted("note,cash,name\n,1,A\n# checked\nTotal,1,\n,2,\n,¥,\n")
     assert [(row.line, row.cells["cash"]) for row in table.rows] == [(2, "1"), (5, "2")]
 
 

@@ -17,6 +17,7 @@ TOKYO = ZoneInfo("Asia/Tokyo")
     [
         ("150.005", None, "150.005"),
         (" １５０．００５\u200b", None, "150.005"),
+        ("￥150.005", None, "150.005"),
         ("150,5", None, "150.5"),
         ("0,425", None, "0.425"),
         ("1,0850", ".", "1.0850"),
@@ -52,7 +53,9 @@ def test_ten_lots(text):
     assert values.parse_lots(text) == 10
 
 
-@pytest.mark.parametrize("text", ["0", "-1", "1.5", "1000001", "ten", "", "1,000", "1.000"])
+@pytest.mark.parametrize(
+    "text", ["0", "-1", "1.5", "1000001", "ten", "$10000", "", "1,000", "1.000"]
+)
 def test_quantity_that_is_not_plainly_whole_lots_is_refused(text):
     with pytest.raises(BadValueError):
         values.parse_lots(text)
