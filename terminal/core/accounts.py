@@ -31,6 +31,10 @@ class Account:
     add_on: Decimal = ZERO  # the firm's addition to base margin: 0.25 is a quarter more
     alert: Decimal | None = None  # ratios of equity to base margin
     loss_cut: Decimal | None = None
+    address: str = ""
+    non_resident: bool = False
+    financial_firm: bool = False  # gets no monthly notice
+    electronic_notices: bool = False  # has consented to them in place of paper
 
     @property
     def makes_markets(self) -> bool:

@@ -86,6 +86,8 @@ def _text(cell: Any, written: object) -> str:
     match cell.value:
         case None:
             return "" if cell.data_type == "str" else str(getattr(written, "text", written))
+        case int(number) | float(number) if "%" in cell.number_format:
+            return Standalone(f"{number * 100:.12g}%")
         case float(number):
             return Standalone(f"{number:.12g}")  # leaves binary residue behind
         case datetime() as at if at.time() == time() and "h" not in cell.number_format.lower():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import Protocol
+from typing import ClassVar, Protocol
 from zoneinfo import ZoneInfo
 
 from terminal.core.contracts import Contract
@@ -51,6 +51,8 @@ class Valuation(Protocol):
 
 class Clearing(Protocol):
     """How one exchange's trades become cash and margin. Desk and exchange both run it."""
+
+    citations: ClassVar[Mapping[str, str]]  # the rule behind each figure of a statement
 
     def book(self, ledger: Ledger, contract: Contract, fill: Fill) -> None: ...
 

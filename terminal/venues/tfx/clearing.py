@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_UP, Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from terminal.core.accounts import AccountKind
 from terminal.core.contracts import Contract
@@ -28,6 +28,18 @@ def is_cross(contract: Contract) -> bool:
 
 
 class TfxClearing:
+    citations: ClassVar[Mapping[str, str]] = {
+        "cash": "TFX Outline II.4(1)①",
+        "advanced": "TFX Outline II.4(2)④",
+        "closed": "TFX Outline II.2(6), II.4(3)④",
+        "open": "TFX Outline II.2(6)",
+        "base": "TFX Outline II.4(1)②③",
+        "required": "TFX Outline II.4(1)③",
+        "order-margin": "TFX Outline II.4(5)②",
+        "shortfall": "TFX Outline II.4(1)⑤, II.4(2)①",
+        "withdrawable": "TFX Outline II.4(3)②",
+    }
+
     def __init__(
         self, data: Mapping[str, Any], contracts: Mapping[str, Contract], calendar: Calendar
     ) -> None:
