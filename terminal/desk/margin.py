@@ -1,6 +1,6 @@
 """Live margin, and what an order or a price move would do to it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -9,9 +9,9 @@ from decimal import Decimal
 from terminal.core.accounts import Closing
 from terminal.core.contracts import Contract
 from terminal.core.ledger import Ledger
-from terminal.core.market import Depth
+from terminal.core.market import Depth, Phase
 from terminal.core.money import ZERO
-from terminal.core.orders import Effect, Fill, OrderRequest, Side
+from terminal.core.orders import Effect, Fill, OrderRequest, OrderType, Side
 from terminal.core.statements import Statement
 from terminal.desk.prices import Prices
 from terminal.venues.books import Books
@@ -105,13 +105,21 @@ class Margin:
                 depths[symbol] = Depth(symbol=symbol, at=at, bids=bids, asks=asks)
         return self._books.statements(ledger, replace(marks, depths=depths))
 
+    def takes_loss_cuts(self, contract: Contract, at: datetime) -> bool:
+        """Whether its exchange takes loss-cut orders while it is open."""
+        venues = self._books.venues
+        market = venues.market(contract, at)
+        if market.session.phase is not Phase.OPEN:
+            market = venues.market(contract, market.session.opens_at or at)
+        return OrderType.LOSS_CUT in venues[contract.venue].offer(market)
+
     def loss_cut_price(self, ledger: Ledger, contract: Contract) -> Decimal | None:
         """The first bid, for a long, or offer, for a short, that fires, other prices standing."""
         level, net = ledger.account.loss_cut, ledger.position(contract.symbol).net
         statement = self.statement(ledger, contract.margin_currency)
         rate = next((x.rate for x in statement.lines if x.symbol == contract.symbol), None)
         now = self._prices.marks().exit_price(contract.symbol, Side.BUY if net > 0 else Side.SELL)
-        if level is None or not net or not rate or now is None or not statement.base:
+        if not level or not net or not rate or now is None or not statement.base:
             return None
         price = now - (statement.equity - level * statement.base) / (
             net * contract.multiplier * rate
@@ -142,3 +150,13 @@ class Margin:
             return ZERO
         rate = self._prices.rate(currency, self.currency)
         return None if rate is None else amount * rate
+
+    def total(self, amounts: Iterable[tuple[Decimal, str]]) -> Decimal | None:
+        """Amounts, each with its currency, summed in the firm's. None if a rate is missing."""
+        total = ZERO
+        for amount, currency in amounts:
+            converted = self.in_firm_currency(amount, currency)
+            if converted is None:
+                return None
+            total += converted
+        return total

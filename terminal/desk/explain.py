@@ -1,0 +1,246 @@
+"""Each margin figure of an account, with the sum that reaches it and the rule behind it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from functools import cached_property
+from typing import Protocol, runtime_checkable
+
+from terminal.core.contracts import venue_of
+from terminal.core.ledger import Ledger
+from terminal.core.money import ZERO, format_money, plain
+from terminal.core.positions import Pnl
+from terminal.core.statements import Line, Statement
+from terminal.core.text import Message
+from terminal.venues.books import Books
+from terminal.venues.requests import worst_case_lots
+from terminal.venues.venue import Clearing
+
+
+class Figure(StrEnum):
+    CASH = "cash"
+    ADVANCED = "advanced"
+    CLOSED = "closed"
+    OPEN = "open"
+    EQUITY = "equity"
+    BASE = "base"
+    REQUIRED = "required"
+    ORDER_MARGIN = "order-margin"
+    SHORTFALL = "shortfall"
+    WITHDRAWABLE = "withdrawable"
+
+
+NAMES = {
+    Figure.CASH: Message("Cash"),
+    Figure.ADVANCED: Message("Firm's advance"),
+    Figure.CLOSED: Message("Closed P&L"),
+    Figure.OPEN: Message("Open P&L"),
+    Figure.EQUITY: Message("Equity"),
+    Figure.BASE: Message("Base amount"),
+    Figure.REQUIRED: Message("Requirement"),
+    Figure.ORDER_MARGIN: Message("Order margin"),
+    Figure.SHORTFALL: Message("Shortfall"),
+    Figure.WITHDRAWABLE: Message("Withdrawable"),
+}
+
+RULES = {
+    Figure.CASH: Message("Deposits less withdrawals, with the closed P&L that has settled."),
+    Figure.ADVANCED: Message(
+        "The firm's own money, deposited in a customer's place. The customer still owes it."
+    ),
+    Figure.CLOSED: Message("P&L of closed lots. It moves into cash on its settlement date."),
+    Figure.OPEN: Message("What the open lots would make if closed now, swap points included."),
+    Figure.EQUITY: Message("Cash with all P&L. The margin ratio is equity over the base amount."),
+    Figure.BASE: Message("For each product, the amount a lot times the larger of long and short."),
+    Figure.REQUIRED: Message("The base amount, less gains and plus losses."),
+    Figure.ORDER_MARGIN: Message(
+        "The base amount if every live order filled, with the firm's add-on. Equity must cover it "
+        "before an order goes, unless the account is exempt."
+    ),
+    Figure.SHORTFALL: Message("The requirement less cash. Only that found at a close falls due."),
+    Figure.WITHDRAWABLE: Message(
+        "Cash beyond the base amount and losses. Closed gains free cash but cannot be taken "
+        "themselves, and open gains free nothing."
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One term of a sum."""
+
+    what: Message
+    amount: Decimal
+    working: Message | None = None
+
+
+@runtime_checkable
+class _Citing(Protocol):
+    """A clearing house that numbers the rule behind each figure."""
+
+    citations: Mapping[str, str]
+
+
+class Workings:
+    """The figures of one statement. Each is the sum of its steps."""
+
+    def __init__(self, books: Books, ledger: Ledger, statement: Statement) -> None:
+        self._books, self._ledger, self.statement = books, ledger, statement
+        self.is_live = statement.day is None
+
+    def amount(self, figure: Figure) -> Decimal:
+        return sum((step.amount for step in self.steps(figure)), ZERO)
+
+    def steps(self, figure: Figure) -> list[Step]:
+        statement = self.statement
+        sums: dict[Figure, Callable[[], Iterator[Step] | list[Step]]] = {
+            Figure.CASH: lambda: [Step(Message("On deposit"), statement.cash)],
+            Figure.ADVANCED: lambda: [Step(Message("On deposit"), statement.advanced)],
+            Figure.CLOSED: self._closed,
+            Figure.OPEN: self._open,
+            Figure.EQUITY: self._equity,
+            Figure.BASE: self._base,
+            Figure.REQUIRED: self._required,
+            Figure.ORDER_MARGIN: self._order_margin,
+            Figure.SHORTFALL: self._shortfall,
+            Figure.WITHDRAWABLE: self._withdrawable,
+        }
+        return list(sums[figure]())
+
+    def citations(self, figure: Figure) -> list[str]:
+        """The rule's number at each exchange that has a part in the statement."""
+        cited = (c.citations.get(figure) for c in self._clearings if isinstance(c, _Citing))
+        return list(filter(None, cited))
+
+    @property
+    def is_exempt(self) -> bool:
+        """Whether its orders go with no order margin, as the house's and a professional's may."""
+        return not any(clearing.order_margin_rule(self._ledger) for clearing in self._clearings)
+
+    @cached_property
+    def _exposed(self) -> list[str]:
+        """The contracts in this currency with a position or a live order."""
+        books, ledger = self._books, self._ledger
+        return [
+            symbol
+            for symbol in sorted({*ledger.positions, *books.live_symbols(ledger.account.id)})
+            if books.venues.contract(symbol).margin_currency == self.statement.currency
+        ]
+
+    @cached_property
+    def _clearings(self) -> list[Clearing]:
+        used = {*map(venue_of, self._exposed), *(venue_of(x.symbol) for x in self.statement.lines)}
+        return [v.clearing for v in self._books.venues if v.code in used or not used]
+
+    def _closed(self) -> Iterator[Step]:
+        for line in self.statement.lines:
+            if line.realised or line.closed != Pnl():
+                yield Step(_symbol(line.symbol), line.realised, self._parts(line, line.closed))
+
+    def _open(self) -> Iterator[Step]:
+        for line in self.statement.lines:
+            if line.long or line.short:
+                yield Step(_symbol(line.symbol), line.unrealised, self._parts(line, line.open))
+
+    def _equity(self) -> Iterator[Step]:
+        yield Step(NAMES[Figure.CASH], self.statement.cash)
+        yield Step(NAMES[Figure.CLOSED], self.statement.realised)
+        yield Step(NAMES[Figure.OPEN], self.statement.unrealised)
+
+    def _base(self) -> Iterator[Step]:
+        for line in self.statement.lines:
+            lots = max(line.long, line.short)
+            if lots and line.base == lots * line.margin_rate:
+                working = Message(
+                    "{rate} × {lots}, the larger of {long} long and {short} short",
+                    rate=self._money(line.margin_rate),
+                    lots=lots,
+                    long=line.long,
+                    short=line.short,
+                )
+                yield Step(_symbol(line.symbol), line.base, working)
+            elif lots or line.base:
+                working = Message("By the exchange's own method, not by the lot")
+                yield Step(_symbol(line.symbol), line.base, working)
+
+    def _required(self) -> Iterator[Step]:
+        yield Step(NAMES[Figure.BASE], self.statement.base)
+        yield Step(Message("Less closed P&L"), -self.statement.realised)
+        yield Step(Message("Less open P&L"), -self.statement.unrealised)
+
+    def _order_margin(self) -> Iterator[Step]:
+        total, marks = ZERO, self._books.marks()
+        for symbol in self._exposed:
+            rate, lots = marks.margin(symbol), worst_case_lots(self._books, self._ledger, symbol)
+            total += rate * lots
+            working = Message(
+                "{rate} × {lots}, if every live order filled", rate=self._money(rate), lots=lots
+            )
+            yield Step(_symbol(symbol), rate * lots, working)
+        if add_on := self._ledger.account.add_on:
+            working = Message(
+                "{total} × {percent}%", total=self._money(total), percent=plain(add_on * 100)
+            )
+            yield Step(Message("Firm's add-on"), total * add_on, working)
+
+    def _shortfall(self) -> Iterator[Step]:
+        statement = self.statement
+        yield Step(NAMES[Figure.REQUIRED], statement.required)
+        yield Step(Message("Less cash"), -statement.cash)
+        if statement.cash > statement.required:
+            yield Step(Message("Never below zero"), statement.cash - statement.required)
+
+    def _withdrawable(self) -> Iterator[Step]:
+        statement = self.statement
+        steps = [
+            Step(NAMES[Figure.CASH], statement.cash),
+            Step(NAMES[Figure.CLOSED], statement.realised),
+            Step(Message("Open P&L, if a loss"), min(ZERO, statement.unrealised)),
+            Step(Message("Less the base amount"), -statement.base),
+        ]
+        kept = self.amount(Figure.ORDER_MARGIN) - statement.base if self.is_live else ZERO
+        if kept > 0:
+            steps.append(Step(Message("Less live orders and the add-on"), -kept))
+        yield from steps
+        free = sum((step.amount for step in steps), ZERO)
+        most = max(ZERO, min(free, statement.cash))
+        if self.is_live and not statement.is_priced:
+            yield Step(Message("Nothing while a price is missing"), -free)
+        elif most < free:
+            yield Step(Message("Never more than cash"), most - free)
+        elif most > free:
+            yield Step(Message("Never below zero"), most - free)
+
+    def _parts(self, line: Line, pnl: Pnl) -> Message:
+        currency = self._books.venues.contract(line.symbol).currency
+        parts = Message(
+            "first day {first}, daily {daily}, closing {closing}, swap {swap}",
+            first=format_money(pnl.first_day, currency, signed=True),
+            daily=format_money(pnl.daily, currency, signed=True),
+            closing=format_money(pnl.closing, currency, signed=True),
+            swap=format_money(pnl.swap, currency, signed=True),
+        )
+        if currency == line.currency:
+            return parts
+        total = format_money(pnl.total, currency, signed=True)
+        if line.rate is None:
+            return Message("{total} {currency}, with no rate yet", total=total, currency=currency)
+        if pnl is line.closed:  # each day's amount was fixed at that day's own rate
+            return Message(
+                "{total} {currency}: {parts}", total=total, currency=currency, parts=parts
+            )
+        return Message(
+            "{total} {currency} × {rate}: {parts}",
+            total=total,
+            currency=currency,
+            rate=plain(line.rate),
+            parts=parts,
+        )
+
+    def _money(self, amount: Decimal) -> str:
+        return format_money(amount, self.statement.currency)
+
+
+def _symbol(symbol: str) -> Message:
+    return Message("{symbol}", symbol=symbol)
