@@ -34,9 +34,9 @@ class Controls(Department):
             text = Message("Move the clock at most {days} days at a time.", days=_LONGEST_MOVE.days)
             yield Violation(Code.STATE, "to", _PRACTICE, text)
         else:
+            exchange.emit(ClockMoved(at=exchange.now, to=command.to))
             exchange.clock.set(max(command.to, exchange.clock.now()))
             exchange.advance()
-            exchange.emit(ClockMoved(at=exchange.now))
             exchange.floor.serial += 1  # so that the market streams bring the new time at once
 
     def _set_quote(self, command: SetQuote, user: User) -> Iterator[Violation]:

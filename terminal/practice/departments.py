@@ -4,9 +4,11 @@ from terminal.practice.accounts import AccountOffice
 from terminal.practice.controls import Controls
 from terminal.practice.department import Department
 from terminal.practice.orders import OrderOffice
+from terminal.practice.silence import SilenceWatch
 
 DEPARTMENTS: tuple[type[Department], ...] = (
     OrderOffice,
     AccountOffice,
     Controls,
+    SilenceWatch,
 )

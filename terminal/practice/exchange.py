@@ -24,7 +24,7 @@ from terminal.practice.department import Department, Handler
 from terminal.practice.departments import DEPARTMENTS
 from terminal.practice.floor import INSTANT, Floor
 from terminal.practice.history import History
-from terminal.practice.memos import Answered, IdIssued
+from terminal.practice.memos import Answered, ClockMoved, IdIssued
 from terminal.practice.settlement import SettlementOffice
 from terminal.practice.users import OPERATOR, lacks_the_right
 from terminal.venues.books import Books
@@ -204,7 +204,7 @@ class Exchange:
             raise
         finally:
             self._pending = None
-            if pending or serial != self.serial:
+            if pending or serial != self.serial or self.failure:
                 for listener in list(self._listeners):
                     listener()
 
@@ -267,11 +267,16 @@ class Exchange:
             self.emit(Traded(at=self.now, fill=fill))
         return fill
 
-    def cancel(self, order: Order, by: str = "") -> None:
-        account, filled = order.request.account, order.filled
-        self.emit(
-            OrderCancelled(at=self.now, account=account, order_id=order.id, by=by, filled=filled)
+    def cancel(self, order: Order, by: str = "", *, replacing: bool = False) -> None:
+        cancelled = OrderCancelled(
+            at=self.now,
+            account=order.request.account,
+            order_id=order.id,
+            by=by,
+            filled=order.filled,
+            replacing=replacing,
         )
+        self.emit(cancelled)
 
     def _apply(self, event: Event) -> None:
         if isinstance(event, IdIssued):
@@ -287,7 +292,8 @@ class Exchange:
         latest = None
         for event in self._history.replay():
             self._apply(event)
-            latest = max(event.at, latest or event.at)
+            at = event.to if isinstance(event, ClockMoved) else event.at
+            latest = max(at, latest or at)
         if latest:
             self._at = latest.astimezone(UTC)
             if self.clock.now() < latest:
@@ -297,14 +303,21 @@ class Exchange:
         now = max(self._at, self.clock.now().astimezone(UTC))
         while (due := self.next_due()) <= now:
             self._at = max(self._at, due.astimezone(UTC))
-            appointments = self._agenda.take(self._at)
-            for department in self._departments:
-                if (wanted := department.next_due()) and wanted <= self._at:
-                    department.on_time(self._at)
-            for venue, its_appointments in appointments:
-                self._keep(venue, its_appointments)
-            self.floor.match()
+            try:
+                self._do_what_is_due()
+            except Exception as error:  # going on would skip a close
+                self.failure = error
+                raise
         self._at = now
+
+    def _do_what_is_due(self) -> None:
+        taken = self._agenda.take(self._at)
+        for department in self._departments:
+            if (due := department.next_due()) and due <= self._at:
+                department.on_time(self._at)
+        for venue, appointments in taken:
+            self._keep(venue, appointments)
+        self.floor.match()
 
     def _keep(self, venue: Venue, appointments: list[Appointment]) -> None:
         self.floor.change_phase(venue)

@@ -1,6 +1,7 @@
 """What the exchange writes down for itself: logged like events, but never numbered or sent."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from typing import Literal
 
@@ -58,6 +59,15 @@ class ClosePublished(Memo):
 @dataclass(frozen=True, kw_only=True)
 class ClockMoved(Memo):
     kind: Literal["memo-clock-moved"] = "memo-clock-moved"
+    to: datetime
 
 
-AnyMemo = IdIssued | Answered | Matched | MidsNoted | ClosePublished | ClockMoved
+@dataclass(frozen=True, kw_only=True)
+class SilenceWatched(Memo):
+    kind: Literal["memo-silence-watched"] = "memo-silence-watched"
+    member: str
+    user: str
+    seconds: int  # zero: no longer
+
+
+AnyMemo = IdIssued | Answered | Matched | MidsNoted | ClosePublished | ClockMoved | SilenceWatched

@@ -106,7 +106,7 @@ class OrderOffice(Department):
             return violations
         order = self.exchange.books.orders[command.order_id]
         if not (violations := list(self._check_change(order))):
-            self.exchange.cancel(order, by=user.name)
+            self.exchange.cancel(order, by=user.name, replacing=command.replacing)
         return violations
 
     def _reduce(self, command: ReduceOrder, user: User) -> Sequence[Violation]:

@@ -3,7 +3,9 @@
 import pickle
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import cast
 
+from terminal.api.catalog import AnyEvent
 from terminal.api.messages import EventBatch, Numbered
 from terminal.core.accounts import User
 from terminal.core.events import Event
@@ -27,7 +29,7 @@ def event_batch(
         account = event.audience()
         ledger = None if account is None else books.ledgers.get(account)
         if account is None or (ledger and user.sees(ledger.account)):
-            seen.append(Numbered(number=through, event=event))
+            seen.append(Numbered(number=through, event=cast(AnyEvent, event)))
     return EventBatch(after=after, through=through, now=now, events=tuple(seen))
 
 

@@ -1,0 +1,40 @@
+"""The members, accounts and users that a new practice exchange starts with."""
+
+import tomllib
+from decimal import Decimal
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from terminal.core.accounts import Account, User
+from terminal.core.events import AccountSaved, CashMoved
+from terminal.core.resources import resource
+from terminal.practice.exchange import Exchange
+
+
+def practice_users() -> dict[str, User]:
+    """By name."""
+    rows = {name: {"name": name, **row} for name, row in _data()["users"].items()}
+    return TypeAdapter(dict[str, User]).validate_python(rows)
+
+
+def open_accounts(exchange: Exchange) -> None:
+    reader = TypeAdapter(Account)
+    with exchange.transaction():
+        for row in _data()["accounts"]:
+            cash = row.pop("cash")
+            account = reader.validate_python(row)
+            exchange.emit(AccountSaved(at=exchange.now, details=account))
+            for currency, amount in cash.items():
+                deposit = CashMoved(
+                    at=exchange.now,
+                    account=account.id,
+                    id=exchange.new_id("D"),
+                    currency=currency,
+                    amount=Decimal(amount),
+                )
+                exchange.emit(deposit)
+
+
+def _data() -> dict[str, Any]:
+    return tomllib.loads(resource("practice", "firms.toml").read_text(encoding="utf-8"))
