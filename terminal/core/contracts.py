@@ -3,8 +3,20 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from enum import StrEnum
+from typing import NamedTuple
 
 _AVERAGE_PLACES = Decimal("1e-10")
+
+
+class OptionKind(StrEnum):
+    CALL = "C"
+    PUT = "P"
+
+
+class Leg(NamedTuple):
+    symbol: str
+    ratio: int  # the lots bought, or if negative sold, in buying one lot of the strategy
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -24,6 +36,10 @@ class Contract:
     settlement_day: date | None = None
     underlying: str | None = None
     aliases: tuple[str, ...] = ()  # exchange codes and everyday names
+    option: OptionKind | None = None
+    strike: Decimal | None = None
+    is_chain: bool = False  # stands for a month of options, and is not traded itself
+    legs: tuple[Leg, ...] = ()  # a strategy: its trades are held as trades of these
 
     @property
     def tick_value(self) -> Decimal:

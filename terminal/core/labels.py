@@ -45,6 +45,7 @@ _LABELS: dict[type[StrEnum], dict[str, Message]] = {
         Origin.ADJUSTMENT: Message("Adjustment"),
         Origin.EXERCISE: Message("Exercise"),
         Origin.GIVE_UP: Message("Give-up"),
+        Origin.STRATEGY: Message("Strategy leg"),
     },
     Phase: {
         Phase.CLOSED: Message("Closed"),

@@ -1,5 +1,6 @@
 """The state of a market: its phase, its prices and the terms that the exchange has published."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -26,6 +27,7 @@ class Session:
     trading_day: date | None  # None while closed
     until: datetime | None  # when the phase ends; None for an expired contract
     opens_at: datetime | None  # when the present or the next matching starts
+    name: str | None = None  # of the present or the next session, where a day has several
     block_window: bool = False
     block_until: datetime | None = None  # when the present block window ends
 
@@ -39,6 +41,7 @@ class Terms:
     band: tuple[Decimal, Decimal] | None = None  # the lowest and highest price it takes
     max_order: int | None = None
     halted: bool = False
+    strikes: tuple[Decimal, ...] = ()  # those listed, for a chain of options
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -52,6 +55,7 @@ class Depth:
     last: Decimal | None = None
     volume: int = 0  # lots traded in this trading day
     previous: Decimal | None = None  # the last settlement price
+    indicative: Level | None = None  # what an auction would trade if it were held now
 
     @property
     def bid(self) -> Decimal | None:
@@ -79,3 +83,4 @@ class MarketState:
     session: Session
     terms: Terms | None = None  # None offline
     maker: bool = False  # the order is a market maker's quote
+    published: Mapping[str, Terms] | None = None  # every contract's terms; None offline

@@ -73,6 +73,8 @@ class OrderRequest:
     until: datetime | None = None
     effect: Effect = Effect.OPEN
     lot: str | None = None  # the lot that a closing order closes first
+    session: str | None = None  # the one session in which it may trade, where a day has several
+    cancel_on_halt: bool = False
 
     @property
     def is_immediate(self) -> bool:
@@ -124,6 +126,7 @@ class Origin(StrEnum):
     ADJUSTMENT = "adjustment"
     EXERCISE = "exercise"
     GIVE_UP = "give-up"
+    STRATEGY = "strategy"  # a leg
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

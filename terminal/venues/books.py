@@ -4,15 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from decimal import Decimal
 
 from terminal.core import events
+from terminal.core.contracts import Contract
 from terminal.core.events import Event, OrderEvent
 from terminal.core.ledger import Ledger
-from terminal.core.market import Depth, Terms
+from terminal.core.market import Depth, MarketState, Terms
 from terminal.core.money import ZERO
 from terminal.core.orders import Effect, Fill, Order, OrderRequest, Side, Status
 from terminal.core.statements import Statement
+from terminal.core.violations import Violation
 from terminal.venues.registry import Venues
 from terminal.venues.venue import Valuation
 
@@ -87,6 +90,21 @@ class Books:
         if effect:
             return lots[symbol, side, effect]
         return lots[symbol, side, Effect.OPEN] + lots[symbol, side, Effect.CLOSE]
+
+    def market(self, contract: Contract, at: datetime, account: str = "") -> MarketState:
+        """The market as an order of this account finds it, with all that has been published."""
+        ledger, session = self.ledgers.get(account), self.venues.session(contract, at)
+        maker = ledger is not None and ledger.account.makes_markets
+        terms = self.terms.get(contract.symbol)
+        return MarketState(contract, at, session, terms, maker, self.terms)
+
+    def check(self, order: OrderRequest, at: datetime) -> list[Violation]:
+        """Every way in which an order breaks its exchange's rules, published terms included."""
+        contract = self.venues.find(order.symbol)
+        if contract is None:
+            return [self.venues.unknown(order.symbol, at)]
+        market = self.market(contract, at, order.account)
+        return list(self.venues[contract.venue].check(order, market))
 
     def marks(self, depths: Mapping[str, Depth] | None = None) -> Marks:
         return Marks(self.terms, self.settlements, depths or {})
@@ -172,8 +190,9 @@ class Books:
         if order := self.orders.get(fill.order_id or ""):
             with self._changing(order):
                 order.fill(fill.quantity, fill.price)
-        if ledger := self.ledgers.get(fill.account):
-            self.venues[fill.symbol].clearing.book(ledger, self.venues.contract(fill.symbol), fill)
+        contract = self.venues.contract(fill.symbol)
+        if (ledger := self.ledgers.get(fill.account)) and not contract.legs:
+            self.venues[fill.symbol].clearing.book(ledger, contract, fill)
 
     def _reverse(self, event: events.TradeReversed) -> None:
         """The order keeps its fill, so that nothing sends those lots a second time."""
@@ -199,4 +218,9 @@ class Books:
                 index.pop(order.id, None)
 
     def _count(self, request: OrderRequest, lots: int) -> None:
-        self._pending[request.account][request.symbol, request.side, request.effect] += lots
+        """An order for a strategy counts as orders for its legs too."""
+        pending, contract = self._pending[request.account], self.venues.find(request.symbol)
+        pending[request.symbol, request.side, request.effect] += lots
+        for symbol, ratio in contract.legs if contract else ():
+            side = request.side if ratio > 0 else request.side.opposite
+            pending[symbol, side, request.effect] += lots * abs(ratio)

@@ -57,7 +57,7 @@ class Venues:
         """Every way in which an order, given with its exact symbol, breaks its rulebook."""
         contract = self.find(order.symbol)
         if contract is None:
-            return [self._unknown(order.symbol, at)]
+            return [self.unknown(order.symbol, at)]
         market = self.market(contract, at, terms, maker=maker)
         return list(self[contract.venue].check(order, market))
 
@@ -73,7 +73,7 @@ class Venues:
         if len(whole) == 1:
             return whole[0]
         if not found:
-            return self._unknown(text, at)
+            return self.unknown(text, at)
         message = Message(
             "“{text}” could be several contracts. Write one in full, such as {candidates}.",
             text=text,
@@ -81,7 +81,7 @@ class Venues:
         )
         return Violation(Code.SYMBOL, "symbol", LISTED_CONTRACTS, message)
 
-    def _unknown(self, text: str, at: datetime) -> Violation:
+    def unknown(self, text: str, at: datetime) -> Violation:
         text = text[:_LONGEST_SYMBOL]
         known = {key: c.symbol for c in self.contracts(at) for key in _spellings(c, True)}
         near = [known[key] for key in get_close_matches(spelling(text), known, cutoff=0.7)]

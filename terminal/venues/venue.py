@@ -23,6 +23,7 @@ Offer = Mapping[OrderType, tuple[Duration | None, ...]]
 class Matching(StrEnum):
     MARKET_MAKER = "market-maker"  # a maker's quote meets a non-maker's order, and nothing else
     PRICE_TIME = "price-time"
+    AUCTION = "auction"  # price and time, after a call auction at each opening and reopening
 
 
 class Milestone(StrEnum):
