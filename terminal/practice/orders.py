@@ -73,12 +73,8 @@ class OrderOffice(Department):
             return self._first_answer(command.order_id, user)
         if violations := tuple(self._check(request, ledger)):
             return self._reject(command.order_id, request.account, violations)
-        market = exchange.venues.market(
-            exchange.venues.contract(request.symbol),
-            exchange.now,
-            exchange.books.terms.get(request.symbol),
-            maker=ledger.account.makes_markets,
-        )
+        contract = exchange.venues.contract(request.symbol)
+        market = exchange.books.market(contract, exchange.now, request.account)
         accepted = events.OrderAccepted(
             at=exchange.now,
             account=request.account,
@@ -153,8 +149,7 @@ class OrderOffice(Department):
             text = Message("A block is applied for, not entered as an order.")
             yield Violation(Code.ORDER_TYPE, "type", _ENTRY, text)
             return
-        terms = books.terms.get(request.symbol)
-        yield from venues.check(request, self.exchange.now, terms, maker=account.makes_markets)
+        yield from books.check(request, self.exchange.now)
         if venues.find(request.symbol) is None:
             return
         if venues[request.symbol].as_entered(request) != request:
