@@ -21,15 +21,18 @@ def require_gateway(profile: Profile) -> None:
         raise SignInError(tr("this release of Kawase has no FIX gateway"))
 
 
-async def gateway_for(profile: Profile, credentials: Credentials) -> Gateway:
+async def gateway_for(profile: Profile, credentials: Credentials | None) -> Gateway:
     require_gateway(profile)
+    token, passphrase = (credentials.token, credentials.passphrase) if credentials else ("", None)
     tls = None
     if profile.address.startswith("https:"):
-        tls = await asyncio.to_thread(client_context, profile, credentials.passphrase)
-    return HttpGateway(profile.address, credentials.token, tls)
+        tls = await asyncio.to_thread(client_context, profile, passphrase)
+    return HttpGateway(profile.address, token, tls)
 
 
-async def visit(profile: Profile, credentials: Credentials, *, as_anyone: bool = False) -> Welcome:
+async def visit(
+    profile: Profile, credentials: Credentials | None, *, as_anyone: bool = False
+) -> Welcome:
     """Signs in and out. Raises LinkError, or InputError for unusable certificates."""
     gateway = await gateway_for(profile, credentials)
     try:
@@ -42,6 +45,16 @@ async def visit(profile: Profile, credentials: Credentials, *, as_anyone: bool =
     if cause := _disagreement(profile, welcome, as_anyone=as_anyone):
         raise SignInError(cause)
     return welcome
+
+
+def describe(welcome: Welcome) -> str:
+    return tr(
+        "Signed in to a {kind} exchange as {user} ({role}) of member {member}.",
+        kind=tr("practice") if welcome.practice else tr("live"),
+        user=welcome.user.name,
+        role=welcome.user.role,
+        member=welcome.user.member,
+    )
 
 
 class CheckedGateway:

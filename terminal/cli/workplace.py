@@ -103,6 +103,12 @@ class Workplace:
             name = profile.name if at_home else f"{profile.name} {profile.path.resolve()}"
         return self.folder.journal(name, profile.user, practice=profile.practice)
 
+    def arguments_for(self, profile: Profile | None) -> argparse.Namespace:
+        """For preparing the next workplace in this folder, once this one is closed."""
+        changes = dict.fromkeys((*_PRACTICE_OPTIONS, "at")) | {"quotes": []}
+        path = str(profile.path.absolute()) if profile else None
+        return argparse.Namespace(**vars(self._arguments) | changes | {"profile": path})
+
     async def open(self, token: Credentials | str | None = None) -> "Desk":
         """The desk, started but not yet connected. Called again, it signs in with a new token."""
         from terminal.cli.connection import CheckedGateway, gateway_for

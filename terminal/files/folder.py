@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from terminal.core.text import InputError, tr
 
-LOCK, LOGS, BACKUPS = "lock", "logs", "backups"
+LOCK, LOGS, BACKUPS, JOURNALS = "lock", "logs", "backups", "journals"
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9-]{0,39}")
 
 
@@ -36,9 +36,9 @@ class DataFolder:
     def journal(self, profile: str | None, user: str, *, practice: bool) -> Path:
         """One for each profile and user. With no profile, it is the built-in exchange's."""
         if profile is None:
-            return self.root / "journals" / f"built-in.{_file_name(user)}.sqlite"
+            return self.root / JOURNALS / f"built-in.{_file_name(user)}.sqlite"
         kind = "practice" if practice else "live"
-        return self.root / "journals" / f"{kind}.{_file_name(profile)}.{_file_name(user)}.sqlite"
+        return self.root / JOURNALS / f"{kind}.{_file_name(profile)}.{_file_name(user)}.sqlite"
 
     def create(self) -> None:
         """Makes the folder if need be, for this user's eyes only."""

@@ -1,24 +1,27 @@
 """Commands as HTTP requests, and the two streams as server-sent events."""
 
+import re
 import ssl
-from collections.abc import AsyncGenerator, Iterator
-from contextlib import contextmanager
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import asynccontextmanager
 from typing import TypeVar
 
 import httpx
-from httpx_sse import aconnect_sse
+from httpx_sse import EventSource
 from pydantic import ValidationError
 
 from terminal.api.base import Command, Model
 from terminal.api.messages import EventBatch, MarketBatch, Reply, Snapshot, Welcome
-from terminal.core.text import Message
+from terminal.core.text import Message, tr
 from terminal.core.violations import Code, Violation
 from terminal.desk.gateway import LinkError, SignInError
+from terminal.gateways.http.failures import explain, raise_for_status
 
 M = TypeVar("M", bound=Model)
 
-_LONGEST_PAUSE = 60.0
+REPLY_BYTES, BATCH_BYTES, SNAPSHOT_BYTES = 2**20, 64 * 2**20, 256 * 2**20
 _UNREADABLE = (httpx.codes.BAD_REQUEST, httpx.codes.REQUEST_ENTITY_TOO_LARGE, 422)
+_LONGEST_QUOTE = 300
 
 
 class HttpGateway:
@@ -30,9 +33,10 @@ class HttpGateway:
         transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
         """The desk times every call itself, so the client sets no timeouts of its own."""
+        self._token = token
         self._client = httpx.AsyncClient(
             base_url=f"{url.rstrip('/')}/v1/",
-            headers={"Authorization": f"Bearer {token}"},
+            headers={"Accept-Encoding": "identity"},  # what is packed has no size to limit
             # With no context given, trust no one: loading the system's roots slows the start.
             verify=tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
             transport=transport,
@@ -42,23 +46,20 @@ class HttpGateway:
         )
 
     async def sign_in(self) -> Welcome:
-        return await self._get("session", Welcome)
+        return await self._get("session", Welcome, REPLY_BYTES)
 
     async def snapshot(self) -> Snapshot:
-        return await self._get("snapshot", Snapshot)
+        return await self._get("snapshot", Snapshot, SNAPSHOT_BYTES)
 
     async def send(self, command: Command) -> Reply:
-        with _as_link_errors():
-            response = await self._client.post(
-                command.route,
-                content=command.model_dump_json(),
-                headers={"Content-Type": "application/json"},
-            )
+        async with self._ask(command.route, REPLY_BYTES, command) as (response, _):
             if response.status_code in _UNREADABLE:
-                text = Message("The exchange could not read it: {why}", why=response.text[:300])
+                await response.aread()
+                why = self._quotable(response.text)
+                text = Message("The exchange could not read it: {why}", why=why)
                 return Reply(violations=(Violation(Code.STATE, "request", "Exchange API", text),))
-            _raise_for_status(response)
-            return Reply.model_validate_json(response.content)
+            raise_for_status(response)
+            return Reply.model_validate_json(await response.aread())
 
     def events(self, after: int) -> AsyncGenerator[EventBatch, None]:
         return self._stream(f"events?after={after}", EventBatch)
@@ -69,48 +70,63 @@ class HttpGateway:
     async def close(self) -> None:
         await self._client.aclose()
 
-    async def _get(self, path: str, model: type[M]) -> M:
-        with _as_link_errors():
-            response = await self._client.get(path)
-            _raise_for_status(response)
-            return model.model_validate_json(response.content)
+    async def _get(self, path: str, model: type[M], most_bytes: int) -> M:
+        async with self._ask(path, most_bytes) as (response, _):
+            raise_for_status(response)
+            return model.model_validate_json(await response.aread())
 
     async def _stream(self, path: str, model: type[M]) -> AsyncGenerator[M, None]:
-        with _as_link_errors():
-            async with aconnect_sse(self._client, "GET", path) as source:
-                _raise_for_status(source.response)
-                async for event in source.aiter_sse():
-                    if event.data:
-                        yield model.model_validate_json(event.data)
+        async with self._ask(path, BATCH_BYTES) as (response, meter):
+            raise_for_status(response)
+            response.encoding = "utf-8"  # whatever the header says, as the standard has it
+            async for event in EventSource(response).aiter_sse():
+                meter.count = 0
+                if event.data:
+                    yield model.model_validate_json(event.data)
+
+    @asynccontextmanager
+    async def _ask(
+        self, path: str, most_bytes: int, command: Command | None = None
+    ) -> AsyncIterator[tuple[httpx.Response, "_Meter"]]:
+        """The answer with its body unread. Whatever goes wrong inside is a LinkError."""
+        if not re.fullmatch("[!-~]*", self._token):
+            raise SignInError(tr("the token has a space or a character that no token has"))
+        if self._client.is_closed:
+            raise LinkError(tr("the connection has been closed"))
+        headers = {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        if command:
+            headers["Content-Type"] = "application/json"
+        method, body = ("POST", command.model_dump_json()) if command else ("GET", None)
+        try:
+            async with self._client.stream(method, path, content=body, headers=headers) as response:
+                if response.headers.get("Content-Encoding", "identity") != "identity":
+                    raise LinkError(tr("the exchange's answer is compressed, which was not asked"))
+                assert isinstance(response.stream, httpx.AsyncByteStream)
+                response.stream = meter = _Meter(response.stream, most_bytes)
+                yield response, meter
+        except (ValidationError, httpx.HTTPError, httpx.StreamError, OSError) as error:
+            kind, cause = explain(error)
+            raise kind(self._quotable(cause)) from None  # the original may quote the token
+
+    def _quotable(self, text: str) -> str:
+        """The other side's words, made fit to show and to journal."""
+        text = text.replace(self._token, "[secret]") if self._token else text
+        return "".join(c if c.isprintable() else " " for c in text[:_LONGEST_QUOTE])
 
 
-def _raise_for_status(response: httpx.Response) -> None:
-    status = f"HTTP {response.status_code} {response.reason_phrase}"
-    if response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
-        raise SignInError(f"the exchange refused the sign-in ({status})")
-    if response.status_code != httpx.codes.OK:
-        asked = response.headers.get("Retry-After", "")
-        pause = min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else 0
-        raise LinkError(f"the exchange answered {status}", retry_after=pause)
+class _Meter(httpx.AsyncByteStream):
+    """Stops a body that outgrows its limit, before it fills the memory."""
 
+    def __init__(self, body: httpx.AsyncByteStream, most_bytes: int) -> None:
+        self.count = 0
+        self._body, self._most = body, most_bytes
 
-@contextmanager
-def _as_link_errors() -> Iterator[None]:
-    try:
-        yield
-    except ValidationError as error:
-        problem = error.errors(include_input=False)[0]
-        where = ".".join(map(str, problem["loc"]))
-        raise LinkError(
-            f"the exchange's answer cannot be read: {where} {problem['msg']}"
-        ) from error
-    except (httpx.HTTPError, httpx.StreamError, OSError) as error:
-        cause: BaseException | None = error
-        while cause is not None:
-            if isinstance(cause, ssl.SSLCertVerificationError):
-                why = f"the exchange's certificate is not trusted: {cause.verify_message}"
-                raise SignInError(why) from error
-            cause = cause.__cause__ or cause.__context__
-        if isinstance(error, httpx.ConnectError):
-            raise LinkError(f"cannot connect: {error}") from error
-        raise LinkError(str(error) or type(error).__name__) from error
+    async def __aiter__(self) -> AsyncIterator[bytes]:
+        async for chunk in self._body:
+            self.count += len(chunk)
+            if self.count > self._most:
+                raise LinkError(tr("the exchange's answer is over {n} MB", n=self._most // 2**20))
+            yield chunk
+
+    async def aclose(self) -> None:
+        await self._body.aclose()
