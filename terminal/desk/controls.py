@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from terminal.api.commands import CancelOnSilence
 from terminal.core.accounts import Right, User
+from terminal.core.money import MAX_AMOUNT, is_sane
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
 from terminal.desk import entries
@@ -61,6 +62,9 @@ class Controls:
         user = by or self._link.user
         if not user.may(Right.SUPERVISE):
             return _SUPERVISORS_ONLY
+        if not all(is_sane(limit.value, MAX_AMOUNT) and limit.value >= 0 for limit in limits):
+            text = Message("Enter a limit from 0 to {most}.", most=f"{MAX_AMOUNT:,}")
+            return (Violation(Code.QUANTITY, "value", CONTROLS, text),)
         if cancel_on_disconnect is None:
             cancel_on_disconnect = self._state.image.cancel_on_disconnect
         self._record(

@@ -1,7 +1,8 @@
 """Carries to the exchange whatever the state says is still to do, until it is done.
 
 Nothing here remembers anything that matters: after a restart, the same state asks for the same
-errands. Only an order is never sent twice. If its answer is lost, the courier asks instead.
+errands. Only an order is never sent twice. If its answer is lost, the courier asks instead, and
+the asking bars that id for good. Only then does a held order go anew, under the next id.
 """
 
 import asyncio
@@ -12,7 +13,7 @@ from datetime import datetime
 from terminal.api.commands import CancelOrder, PlaceOrder, QueryOrder, ReduceOrder
 from terminal.core.events import OrderRejected
 from terminal.core.market import Phase
-from terminal.core.orders import Order, OrderRequest, Status
+from terminal.core.orders import Order, OrderRequest, OrderType, Status
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
 from terminal.desk import entries
@@ -41,7 +42,11 @@ class Courier:
 
     def tend(self) -> None:
         for item in list(self._state.unsettled.values()):
-            self.attend(item)
+            with self._recorder.guarded():
+                self.attend(item)
+        live = self._state.books.live
+        self._paused = {key: until for key, until in self._paused.items() if key in live}
+        self._deferred = {key: until for key, until in self._deferred.items() if key in live}
 
     def attend(self, item: Instruction) -> None:
         now = self._clock.now()
@@ -59,15 +64,19 @@ class Courier:
         if item.owed and self._link.is_up:
             self._release(item)
 
-    def dispatch(self, item: Instruction) -> None:
+    def dispatch(self, item: Instruction, *, held: bool = False) -> None:
         """Sends what is owed of an order that has just passed the gate."""
         now, request = self._clock.now(), self._owed(item)
         request = self._state.venues[request.symbol].as_entered(request)
-        # Terminals that act on one order at once choose one id, and the exchange takes it once.
-        order_id = f"{item.id}.{len(item.orders) + 1}" if item.orders else item.id
+        order_id = item.next_order_id()
         self._recorder.record(
             entries.Dispatched(
-                at=now, by=self._link.user.name, id=item.id, order_id=order_id, request=request
+                at=now,
+                by=self._link.user.name,
+                id=item.id,
+                order_id=order_id,
+                request=request,
+                held=held,
             )
         )
         self._gate.firm.count(now, request)
@@ -82,10 +91,12 @@ class Courier:
         if session.phase is Phase.CLOSED and session.until is not None:
             return
         found = self._gate.check(self._owed(item)).violations
-        found = tuple(v for v in found if not (item.excused and v.rule == FIRM_LIMITS))
-        passing = {Code.LINK, Code.SESSION} if session.until else {Code.LINK}
+        found = tuple(
+            v for v in found if v.rule != FIRM_LIMITS or v.message.template not in item.excused
+        )
+        passing = {Code.LINK, Code.ROLE, Code.SESSION} if session.until else {Code.LINK, Code.ROLE}
         if not found:
-            self.dispatch(item)
+            self.dispatch(item, held=True)
         elif not any(v.code in passing or v.field == PACE for v in found):
             self._recorder.record(entries.Stopped(at=now, id=item.id, violations=found))
 
@@ -118,19 +129,21 @@ class Courier:
         return self._state.books.orders.get(order.id, order)
 
     async def _place(self, item: Instruction, order: Order) -> None:
-        command = PlaceOrder(order_id=order.id, chain=item.id, request=order.request)
-        if not await self._recorder.flush():
-            why = Violation(Code.LINK, "journal", DESK, self._recorder.journal_trouble())
-            now = self._clock.now()
-            self._recorder.record(
-                entries.Stopped(at=now, id=item.id, order_id=order.id, violations=(why,))
-            )
-            return
         try:
-            if violations := (await self._link.send(command)).violations:
-                self._reject(order, violations)
-        except LinkError:
-            pass
+            command = PlaceOrder(order_id=order.id, chain=item.id, request=order.request)
+            if await self._recorder.flush():
+                reply = await self._link.send(command, wanted=lambda: not item.withdrawn)
+                if reply.violations:
+                    self._reject(order, reply.violations)
+            # Another terminal may be sending the same id, so those two are settled by asking.
+            elif order.id not in item.resends and order.request.type is not OrderType.LOSS_CUT:
+                why = Violation(Code.LINK, "journal", DESK, self._recorder.journal_trouble())
+                now = self._clock.now()
+                self._recorder.record(
+                    entries.Stopped(at=now, id=item.id, order_id=order.id, violations=(why,))
+                )
+        except LinkError as error:
+            self._paused[order.id] = _loop_time() + error.retry_after
         finally:
             if self._current(order).status is Status.SENDING:
                 now = self._clock.now()
@@ -138,9 +151,10 @@ class Courier:
 
     async def _ask(self, item: Instruction, order: Order) -> None:
         reply = await self._link.send(QueryOrder(order_id=order.id, account=order.request.account))
-        if all(v.code not in (Code.ACCOUNT, Code.ROLE, Code.LINK) for v in reply.violations):
-            text = Message("The exchange never received this order. Send it again if it is wanted.")
-            self._reject(order, reply.violations or (Violation(Code.STATE, "id", DESK, text),))
+        # With no violations it was accepted. These three are about the asker, not the order.
+        codes = {violation.code for violation in reply.violations}
+        if codes and not codes & {Code.ACCOUNT, Code.ROLE, Code.LINK}:
+            self._reject(order, reply.violations)
 
     def _reject(self, order: Order, violations: tuple[Violation, ...]) -> None:
         """For an answer that came with no event, as one to an id used before does."""

@@ -26,7 +26,6 @@ from terminal.desk.journal import Journal
 from terminal.desk.link import Link
 from terminal.desk.loss_cut import LossCut
 from terminal.desk.margin import Margin
-from terminal.desk.notes import Severity, Topic
 from terminal.desk.orders import Orders
 from terminal.desk.prices import Prices
 from terminal.desk.recorder import Recorder
@@ -103,8 +102,7 @@ class Desk:
         return feature
 
     def start(self) -> None:
-        if self.journal.problem:
-            self.notes.add(Topic.FAULT, self.recorder.journal_trouble(), Severity.ERROR)
+        self.recorder.tell_of_journal()
         for order in list(self.books.live.values()):
             if order.status is Status.SENDING:  # the last run may or may not have sent it
                 entry = entries.Unanswered(at=self.clock.now(), id=order.chain, order_id=order.id)
@@ -135,10 +133,8 @@ class Desk:
     def tend(self) -> None:
         rounds = [self.controls.tend, self.loss_cut.tend, self._courier.tend]
         for tend in rounds + [feature.tend for feature in self._features.values()]:
-            try:
+            with self.recorder.guarded():
                 tend()
-            except Exception as error:
-                self.recorder.report(error)
 
     async def request(
         self, command: Command, objections: Iterable[Violation] = ()
@@ -216,7 +212,8 @@ class Desk:
     def _recorded(self, event: Event) -> None:
         self._prompted.set()
         for feature in self._features.values():
-            feature.apply(event)
+            with self.recorder.guarded():
+                feature.apply(event)
 
     def _link_is_up(self) -> None:
         self._courier.hurry()
@@ -232,4 +229,5 @@ class Desk:
                 timer.cancel()
             self._prompted.clear()
             self.tend()
-            await self.recorder.flush_if_due()
+            with self.recorder.guarded():
+                await self.recorder.flush_if_due()

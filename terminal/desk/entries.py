@@ -1,6 +1,7 @@
 """What the desk itself does, as the journal records it beside the exchange's events."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 from terminal.core.events import Event
@@ -28,6 +29,7 @@ class Instructed(InstructionEntry):
     kind: Literal["instructed"] = "instructed"
     request: OrderRequest
     after: str | None = None
+    lapses: datetime | None = None  # held for a session that ends then
     violations: tuple[Violation, ...] = ()
 
 
@@ -47,6 +49,7 @@ class Dispatched(InstructionEntry):
     kind: Literal["dispatched"] = "dispatched"
     order_id: str
     request: OrderRequest
+    held: bool = False  # the desk sends it, so it sends it anew if it never arrives
 
 
 @dataclass(frozen=True, kw_only=True)

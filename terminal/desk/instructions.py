@@ -32,8 +32,9 @@ class Instruction:
     reducing: tuple[str, int] | None = None
     ending: Status | None = None  # nothing more is sent, and it ends so
     withdrawn: bool = False  # its live orders are to be cancelled
-    lapses: datetime | None = None  # a replacement that is not out by then is void
-    excused: bool = False  # a supervisor's override, good for the next order out
+    lapses: datetime | None = None  # a replacement or held order that is not out by then is void
+    excused: tuple[str, ...] = ()  # the breaches that a supervisor let the next order make
+    resends: list[str] = field(default_factory=list)  # orders owed again if they never arrive
     cancel_declined: bool = False
     violations: tuple[Violation, ...] = ()  # the latest refusal
 
@@ -61,6 +62,14 @@ class Instruction:
 
     def live_orders(self, known: Mapping[str, Order]) -> list[Order]:
         return [order for order in map(known.__getitem__, self.orders) if order.status.is_live]
+
+    def next_order_id(self) -> str:
+        """Terminals that act on one order at once choose one id, and the exchange takes it once."""
+        if not self.orders:
+            return self.id
+        suffixes = (order_id.removeprefix(f"{self.id}.") for order_id in self.orders)
+        last = max((int(n) for n in suffixes if n.isdecimal() and n != self.id), default=1)
+        return f"{self.id}.{last + 1}"
 
     def spent(self, known: Mapping[str, Order]) -> int:
         """The lots that are filled, working or gone for good."""
@@ -96,5 +105,8 @@ class Instruction:
             return Status.FILLED
         if self.unsent:
             return Status.WAITING
-        unfilled = [status for status in statuses if status is not Status.FILLED]
+        arrived = [
+            x for x in orders if x.status is not Status.REJECTED or x.id not in self.recalled
+        ]
+        unfilled = [order.status for order in arrived if order.status is not Status.FILLED]
         return self.ending or (unfilled[-1] if unfilled else Status.CANCELLED)

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -72,7 +73,9 @@ class FileJournal:
         self.problem: str | None = None
         self._compact = compact
         self._log: EventLog | None = None
-        self._unwritten: list[str] = []
+        self._appended: list[str] = []  # since the last flush
+        self._unwritten: list[str] = []  # the writer's own
+        self._flushed: deque[list[str]] = deque()  # on their way from the one to the other
         self._writer = ThreadPoolExecutor(1, thread_name_prefix="journal")
 
     def load(self, venues: Venues) -> DeskState:
@@ -98,9 +101,12 @@ class FileJournal:
 
     def append(self, body: str) -> None:
         if self._log:
-            self._unwritten.append(body)
+            self._appended.append(body)
 
     async def flush(self) -> bool:
+        # Handed over on the loop, so that no commit ends halfway through one action's entries.
+        self._flushed.append(self._appended)
+        self._appended = []
         return await asyncio.get_running_loop().run_in_executor(self._writer, self._write)
 
     async def close(self) -> None:
@@ -122,10 +128,12 @@ class FileJournal:
             raise StoreError(f"{self.path}: entry {n} cannot be understood: {error}") from error
 
     def _write(self) -> bool:
-        log, bodies = self._log, self._unwritten[:]
+        log, bodies = self._log, self._unwritten
+        while self._flushed:
+            bodies += self._flushed.popleft()
         if log is None or (bodies and not self._try(lambda: log.append(bodies))):
             return False
-        del self._unwritten[: len(bodies)]
+        bodies.clear()
         self.problem = None
         return True
 

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from terminal.api.base import Command
+from terminal.api.commands import CancelOnSilence, CancelOrder
 from terminal.api.messages import EventBatch, Reply, Snapshot, Welcome
 from terminal.core.accounts import Role, User
 from terminal.core.text import Message
@@ -24,6 +25,10 @@ T = TypeVar("T")
 _FIRST_PAUSE = 0.05
 _CLOCK_TOLERANCE = timedelta(milliseconds=250)
 _COMMANDS_AT_ONCE = 8
+
+
+class _SilenceError(LinkError):
+    pass
 
 
 class LinkState(StrEnum):
@@ -51,8 +56,10 @@ class Link:
         self._recorder, self._prices, self._settings = recorder, prices, settings
         self._new_id = new_id
         self._progress = asyncio.Event()
-        self._wake = asyncio.Event()
+        self._wake_events, self._wake_market = asyncio.Event(), asyncio.Event()
         self._slots = asyncio.Semaphore(_COMMANDS_AT_ONCE)
+        self._cancel_slots = asyncio.Semaphore(_COMMANDS_AT_ONCE)  # no basket holds these up
+        self._stalls = 0  # grows whenever the link is lost, or a command gets no answer
         self._jitter = random.Random(new_id())
 
     @property
@@ -70,24 +77,33 @@ class Link:
 
     def retry(self) -> None:
         """Tries again now, without waiting out the back-off."""
-        wake, self._wake = self._wake, asyncio.Event()
-        wake.set()
+        self._wake_events.set()
+        self._wake_market.set()
 
     async def run(self) -> None:
         await asyncio.gather(
-            self._keep(self._follow_events, self._lost, lambda: self.is_up),
-            self._keep(self._follow_market, self._silenced, lambda: self._prices.flowing),
+            self._keep(self._follow_events, self._lost, lambda: self.is_up, self._wake_events),
+            self._keep(
+                self._follow_market, self._silenced, lambda: self._prices.flowing, self._wake_market
+            ),
         )
 
-    async def send(self, command: Command) -> Reply:
-        """Returns once the desk has taken in whatever the command did."""
-        reply = await self._in_time(self._send(command))
+    async def send(self, command: Command, wanted: Callable[[], bool] = lambda: True) -> Reply:
+        """Returns once the desk has taken in whatever the command did.
+
+        One that waits its turn stays unsent if the link stalls or it is no longer `wanted`.
+        """
+        urgent, stalls = isinstance(command, CancelOrder | CancelOnSilence), self._stalls
+        async with self._cancel_slots if urgent else self._slots:
+            if not wanted() or (stalls != self._stalls and not urgent):
+                raise LinkError("it was still waiting its turn")
+            try:
+                reply = await self._in_time(self.gateway.send(command))
+            except _SilenceError:
+                self._stalls += 1
+                raise
         await self._in_time(self._hear(reply.head))
         return reply
-
-    async def _send(self, command: Command) -> Reply:
-        async with self._slots:
-            return await self.gateway.send(command)
 
     async def _hear(self, number: int) -> None:
         while self.heard < number:
@@ -99,17 +115,18 @@ class Link:
             async with asyncio.timeout(self._settings.patience):
                 return await answer
         except TimeoutError:
-            raise LinkError(f"no answer in {self._settings.patience:g} s") from None
+            raise _SilenceError(f"no answer in {self._settings.patience:g} s") from None
 
     async def _keep(
         self,
         follow: Callable[[], Awaitable[None]],
         failed: Callable[[LinkError], None],
         worked: Callable[[], bool],
+        wake: asyncio.Event,
     ) -> None:
         pause = _FIRST_PAUSE
         while True:
-            wake = self._wake
+            wake.clear()
             try:
                 await follow()
             except LinkError as error:
@@ -138,7 +155,7 @@ class Link:
         if welcome.exchange != state.image.exchange or welcome.head < state.image.cursor:
             self._record_breaks(reconcile.forgotten(state))
             self._recorder.record(entries.Joined(at=welcome.now, exchange=welcome.exchange))
-        self.heard = state.image.cursor
+        self.heard = start = state.image.cursor
         snapshot: Snapshot | None = await self._in_time(self.gateway.snapshot())
         if snapshot and (snapshot.exchange != welcome.exchange or snapshot.head < self.heard):
             raise LinkError("the exchange's snapshot is out of date")
@@ -147,6 +164,8 @@ class Link:
                 batch = await self._next(batches)
                 if batch.after > self.heard:
                     raise LinkError(f"events {self.heard + 1} to {batch.after} are missing")
+                if snapshot and batch.through < start:
+                    raise LinkError("the exchange's events have restarted")
                 if batch.through >= self.heard:
                     self._set_clock(batch.now)
                 if snapshot and batch.through >= snapshot.head:
@@ -201,11 +220,12 @@ class Link:
     def _restored(self) -> None:
         self.state, self.cause = LinkState.UP, ""
         self._recorder.notes.add(Topic.LINK, Message("Connected, and in step with the exchange."))
-        self.retry()  # the market stream may still be backing off
+        self._wake_market.set()  # it may still be backing off
         self.on_up()
 
     def _lost(self, error: LinkError) -> None:
         before, self.cause = self.state, str(error)
+        self._stalls += 1
         if isinstance(error, SignInError):
             self.state = LinkState.REFUSED
         elif before is not LinkState.CONNECTING:

@@ -1,5 +1,6 @@
 """Watches margin ratios: warns at the alert level, and closes the account at the loss-cut level."""
 
+import hashlib
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -19,6 +20,7 @@ from terminal.desk.recorder import Recorder
 from terminal.desk.state import LOSS_CUT_PREFIX
 
 _AFTER_A_FAILURE = timedelta(seconds=2)  # before a rejected or cancelled order is entered again
+_LONGEST_NAME = 40  # of an account, within an order id
 
 
 class LossCut:
@@ -54,6 +56,8 @@ class LossCut:
             and OrderType.LOSS_CUT in venues[market.contract.venue].offer(market)
         ]
         if not trading or any(self._is_stale(market.contract) for market in held):
+            return
+        if any(self._prices.is_unquoted(contract.symbol) for contract in trading):
             return
         statement = self._margin.statement(ledger, trading[0].margin_currency)
         ratio = statement.ratio if statement.is_priced else None
@@ -112,7 +116,9 @@ class LossCut:
         venues = self._books.venues
         day = venues.session(venues.contract(symbol), now).trading_day
         # Every terminal works out the same id, so the exchange takes the order once.
-        stem, n = f"{LOSS_CUT_PREFIX}{account}-{symbol}-{side}-{day}-", 1
+        long = len(account) > _LONGEST_NAME
+        name = hashlib.sha256(account.encode()).hexdigest()[:_LONGEST_NAME] if long else account
+        stem, n = f"{LOSS_CUT_PREFIX}{name}-{symbol}-{side}-{day}-", 1
         while earlier := self._state.instructions.get(f"{stem}{n}"):
             if not earlier.filled and not earlier.working and now - earlier.at < _AFTER_A_FAILURE:
                 return

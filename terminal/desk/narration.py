@@ -12,7 +12,7 @@ from terminal.core.violations import Violation
 from terminal.desk import entries
 from terminal.desk.limits import Mode
 from terminal.desk.notes import Severity, Topic
-from terminal.desk.state import DeskState
+from terminal.desk.state import TAKEN_OVER, DeskState
 
 Told = tuple[Topic, Message, Severity]
 INFO, WARNING, ERROR = Severity
@@ -51,6 +51,14 @@ def narrate(event: Event, state: DeskState) -> Told | None:
         item = state.instructions.get(order.chain)
         if isinstance(event, events.OrderRejected) and item and item.withdrawn:
             return _order(events.OrderCancelled, describe(order.request), ())
+        if isinstance(event, events.OrderCancelled) and item and TAKEN_OVER in item.violations:
+            text = Message("{order}. {why}", order=describe(item.request), why=TAKEN_OVER.message)
+            return Topic.ORDER, text, WARNING
+        if isinstance(event, events.OrderRejected) and item and order.id in item.recalled:
+            text = Message(
+                "Never reached the exchange, and goes again: {order}", order=describe(order.request)
+            )
+            return Topic.ORDER, text, WARNING
         return _order(type(event), describe(order.request), order.violations)
     return _trading(event) or _control(event)
 

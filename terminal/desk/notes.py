@@ -1,5 +1,6 @@
 """The message log: what the desk tells the dealer, in words."""
 
+import logging
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from terminal.core.clock import Clock
 from terminal.core.text import Message
 
 KEPT = 5000
+
+_log = logging.getLogger(__name__)
 
 
 class Severity(IntEnum):
@@ -57,4 +60,7 @@ class Notes:
         self.recent.append(note)
         self.count += 1
         for listener in self.listeners:
-            listener(note)
+            try:
+                listener(note)
+            except Exception:  # a note about it would only meet the same listener
+                _log.exception("A note could not be shown")

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from decimal import Decimal
 
 from terminal.core.accounts import Closing, Right, User
+from terminal.core.market import Phase
 from terminal.core.orders import Duration, Effect, OrderRequest, OrderType, Side, Status
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
@@ -75,20 +77,22 @@ class Orders:
         id, request = id or self._new_id(), self._normal(request)
         verdict = self.check(request, after=after, hold=hold)
         violations = self._standing(verdict, consent)
+        opens = self._next_session(request) if hold and not (violations or after) else None
         self._recorder.record(
             entries.Instructed(
                 at=self._clock.now(),
                 by=self._link.user.name,
                 id=id,
-                request=request,
+                request=_storable(request),
                 after=after,
+                lapses=opens and self._expiry(request, opens),
                 violations=violations,
             )
         )
         item = self._state.instructions[id]
         if not violations:
             self._record_consent(item, verdict, consent)
-        if not (violations or after or hold):
+        if not (violations or after or opens):
             self._courier.dispatch(item)
         else:
             self._carry_on(item)
@@ -197,6 +201,17 @@ class Orders:
             return replace(request, type=OrderType.MARKET)
         return replace(request, price=levels[-1][0])
 
+    def _next_session(self, request: OrderRequest) -> datetime | None:
+        """When its market next takes orders, if it takes none now."""
+        venues = self._state.venues
+        session = venues.session(venues.contract(request.symbol), self._clock.now())
+        return session.until if session.phase is Phase.CLOSED else None
+
+    def _expiry(self, request: OrderRequest, entered: datetime) -> datetime | None:
+        venues = self._state.venues
+        market = venues.market(venues.contract(request.symbol), entered)
+        return venues[request.symbol].expiry(request, market)
+
     def _closing(self, account: str, symbol: str, held: Side) -> int:
         return sum(
             order.remaining
@@ -274,3 +289,11 @@ class Orders:
         if (excess := item.spent(orders) - entry.request.quantity) > 0:
             return replace(entry, reduce=(live[0].id, live[0].request.quantity - excess))
         return entry
+
+
+def _storable(request: OrderRequest) -> OrderRequest:
+    """A refused order is journaled too, and a price such as NaN could not be read back."""
+    price, trigger = (
+        p if p is None or p.is_finite() else None for p in (request.price, request.trigger)
+    )
+    return replace(request, price=price, trigger=trigger)

@@ -51,6 +51,11 @@ class Prices:
         venues = self._books.venues
         return venues.session(venues.contract(symbol), now).phase is Phase.OPEN
 
+    def is_unquoted(self, symbol: str) -> bool:
+        """Whether all that there is to go by is some earlier trade or settlement."""
+        depth = self.depths.get(symbol)
+        return self._stale_after is not None and not (depth and (depth.bids or depth.asks))
+
     def marks(self) -> Marks:
         return self._books.marks(self.depths)
 

@@ -2,7 +2,9 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
 from typing import Any
 
 from terminal.core.clock import Clock
@@ -15,6 +17,7 @@ from terminal.desk.records import Record
 from terminal.desk.state import DeskState
 
 _log = logging.getLogger(__name__)
+_REPEAT_AFTER = timedelta(minutes=1)  # for an error that comes again in every round
 
 
 class Recorder:
@@ -24,6 +27,8 @@ class Recorder:
         self.listeners: list[Callable[[Event], None]] = []
         self.tasks: set[asyncio.Task[None]] = set()  # short ones, under way
         self._dirty = False
+        self._troubled = False
+        self._reported: dict[str, datetime] = {}
 
     def record(self, event: Event, number: int | None = None) -> None:
         """Takes effect at once, so that the next check sees it. `flush` makes it durable."""
@@ -31,23 +36,27 @@ class Recorder:
         self.state.apply(event, number)
         self.journal.append(body)
         self._dirty = True
-        try:
+        with self.guarded():
             if told := narrate(event, self.state):
                 self.notes.add(*told, at=event.at)
-            for listener in self.listeners:
+        for listener in self.listeners:
+            with self.guarded():
                 listener(event)
-        except Exception as error:
-            self.report(error)
 
     async def flush(self) -> bool:
         """Whether all that has been recorded is on disk."""
-        self._dirty, before = False, self.journal.problem
+        self._dirty = False
         written = await self.journal.flush()
-        if self.journal.problem and not before:
-            self.notes.add(Topic.FAULT, self.journal_trouble(), Severity.ERROR)
-        elif before and not self.journal.problem:
-            self.notes.add(Topic.FAULT, Message("The journal can be written again."))
+        self.tell_of_journal()
         return written
+
+    def tell_of_journal(self) -> None:
+        """Says so once when the journal fails, and once when it works again."""
+        before, self._troubled = self._troubled, self.journal.problem is not None
+        if self._troubled and not before:
+            self.notes.add(Topic.FAULT, self.journal_trouble(), Severity.ERROR)
+        elif before and not self._troubled:
+            self.notes.add(Topic.FAULT, Message("The journal can be written again."))
 
     async def flush_if_due(self) -> None:
         if self._dirty or self.journal.problem:
@@ -67,7 +76,20 @@ class Recorder:
         task.add_done_callback(self._finished)
         return task
 
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Reports an unexpected error, and lets the work after it go on."""
+        try:
+            yield
+        except Exception as error:
+            self.report(error)
+
     def report(self, error: BaseException) -> None:
+        now = self.clock.now()
+        self._reported = {k: at for k, at in self._reported.items() if now - at < _REPEAT_AFTER}
+        if repr(error) in self._reported:
+            return
+        self._reported[repr(error)] = now
         _log.error("Unexpected error", exc_info=error)
         text = Message(
             "Unexpected error: {error}. The log file has the details.", error=repr(error)

@@ -1,5 +1,6 @@
 """Snapshots keep start-up independent of years of records. They are only a cache of the journal."""
 
+import hashlib
 from dataclasses import replace
 from datetime import timedelta
 
@@ -24,8 +25,11 @@ class _Snapshot(Model):
 
 def restore(log: EventLog, venues: Venues) -> tuple[DeskState, int]:
     """The latest snapshot's state, and how many entries it covers."""
+    digest, _, body = (log.note("snapshot") or "").partition(" ")
+    if digest != _digest(body):
+        return DeskState(venues), 0
     try:
-        snapshot = _Snapshot.model_validate_json(log.note("snapshot") or "")
+        snapshot = _Snapshot.model_validate_json(body)
     except ValidationError:
         return DeskState(venues), 0
     if snapshot.release != __version__ or snapshot.entries > log.count:
@@ -36,7 +40,12 @@ def restore(log: EventLog, venues: Venues) -> tuple[DeskState, int]:
 def save_if_due(log: EventLog, state: DeskState, covered: int) -> None:
     if log.count - covered >= DUE_AFTER:
         snapshot = _Snapshot(release=__version__, entries=log.count, image=_recent(state.image))
-        log.set_note("snapshot", snapshot.model_dump_json())
+        body = snapshot.model_dump_json()
+        log.set_note("snapshot", f"{_digest(body)} {body}")
+
+
+def _digest(body: str) -> str:
+    return hashlib.sha256(body.encode()).hexdigest()
 
 
 def _recent(image: StateImage) -> StateImage:

@@ -8,6 +8,8 @@ from terminal.core import events
 from terminal.core.contracts import venue_of
 from terminal.core.events import Event, OrderEvent
 from terminal.core.orders import Order, OrderRequest, OrderType, Status
+from terminal.core.text import Message
+from terminal.core.violations import Code, Violation
 from terminal.desk import entries
 from terminal.desk.entries import BreakFound, InstructionEntry
 from terminal.desk.instructions import Instruction
@@ -16,6 +18,12 @@ from terminal.venues.books import Books, BooksImage
 from terminal.venues.registry import Venues
 
 LOSS_CUT_PREFIX = "LC-"
+TAKEN_OVER = Violation(
+    Code.STATE,
+    "after",
+    "Kawase",
+    Message("Another terminal amended it, so the lots still held here will not be sent."),
+)
 
 
 @dataclass(slots=True)
@@ -81,7 +89,7 @@ class DeskState:
             return
         match entry:
             case entries.Waived(override=True):
-                item.excused = True
+                item.excused = tuple(v.message.template for v in entry.violations)
             case entries.Dispatched():
                 self._dispatch(item, entry)
             case entries.Unanswered():
@@ -102,6 +110,7 @@ class DeskState:
                 if entry.by_exchange and entry.cancel:
                     item.withdrawn, item.cancel_declined = False, True
                 elif entry.by_exchange:
+                    item.excused = ()
                     self._drop_amendment(item)
         self._refresh(item)
 
@@ -113,6 +122,7 @@ class DeskState:
         else:
             item.renews = self.venues[request.symbol].as_entered(request) != request
             item.after = entry.after
+            item.lapses = None if item.renews else entry.lapses
         if item.after:
             self._followers.setdefault(item.after, []).append(item)
         self.instructions[item.id] = item
@@ -123,7 +133,10 @@ class DeskState:
         )
         self.books.add(order)
         item.orders.append(order.id)
-        item.lapses, item.excused = None, False
+        if entry.held:
+            item.resends.append(order.id)
+        if item.after or not entry.held:  # otherwise it is used up once the order has arrived
+            item.excused = ()
 
     def _administer(self, entry: entries.Entry) -> None:
         image = self.image
@@ -153,7 +166,7 @@ class DeskState:
                 if isinstance(event, events.OrderAccepted) and order.request != asked:
                     self._adopt(order)
                 if item := self.instructions.get(order.chain):
-                    self._follow(item, order, event)
+                    self._follow(item, order, event, asked)
                     self._refresh(item)
             case events.Traded(fill=fill):
                 order = self.books.orders.get(fill.order_id or "")
@@ -167,24 +180,35 @@ class DeskState:
             ):
                 self.image.papers.append(event)  # type: ignore[arg-type]
 
-    def _follow(self, item: Instruction, order: Order, event: OrderEvent) -> None:
+    def _follow(
+        self, item: Instruction, order: Order, event: OrderEvent, asked: OrderRequest | None
+    ) -> None:
+        resend = order.id in item.resends
+        if resend:
+            item.resends.remove(order.id)
         match event:
+            case events.OrderAccepted() if resend:
+                item.lapses, item.excused = None, ()
             case events.OrderCancelled(replacing=True):
                 item.recalled[order.id] = event.filled
                 if order.id in item.recalling:
                     item.lapses = None if item.renews else order.expires
-                else:
-                    item.ours = False  # another terminal is amending it, and keeps it from now on
+                else:  # another terminal is amending it, and sends the replacement
+                    if item.unsent and item.after:
+                        item.violations = (TAKEN_OVER,)
+                    item.ours = False
             case events.OrderCancelled() if event.by:
                 item.ending = item.ending or Status.CANCELLED
             case events.OrderExpired() if item.renews:
                 item.recalled[order.id] = order.filled
             case events.OrderRejected() if order.status is Status.REJECTED:
-                if not item.withdrawn:
+                if order.id in item.recalled or (resend and _never_arrived(event)):
+                    item.recalled[order.id] = 0
+                elif not item.withdrawn:
                     item.ending, item.violations = Status.REJECTED, event.violations
-            case events.OrderReduced() if item.reducing is None:
-                total = item.spent(self.books.orders) + item.unsent
-                item.request = replace(item.request, quantity=min(total, item.request.quantity))
+            case events.OrderReduced() if asked:
+                fewer = asked.quantity - order.request.quantity
+                item.request = replace(item.request, quantity=item.request.quantity - fewer)
 
     def _adopt(self, order: Order) -> None:
         """Takes in an order that another terminal entered."""
@@ -199,12 +223,18 @@ class DeskState:
                 if earlier.status is Status.EXPIRED:  # renewed, so its lots count once
                     item.recalled.setdefault(earlier.id, earlier.filled)
             item.orders.append(order.id)
-        item.request = replace(order.request, quantity=item.spent(self.books.orders))
-        item.ours = item.renews = False
+        # Only this terminal knows that an order is GTC or GTD, so it goes on renewing it.
+        kept = item.request if item.renews else order.request
+        lots = item.spent(self.books.orders)
+        item.request = replace(
+            order.request, quantity=lots, duration=kept.duration, until=kept.until
+        )
+        item.ours, item.lapses = item.renews, None
         item.ending = item.ending if item.withdrawn else None
         self._drop_amendment(item)
         if order.chain.startswith(LOSS_CUT_PREFIX) and order.request.type is OrderType.LOSS_CUT:
             self.image.liquidating[order.request.account] = venue_of(order.request.symbol)
+            self._end_loss_cut(order.request.account)
 
     def _adopt_books(self, theirs: BooksImage) -> None:
         ours = self.books.image
@@ -239,6 +269,8 @@ class DeskState:
         if item.reducing:
             order, quantity = orders[item.reducing[0]], item.reducing[1]
             done, pending = order.request.quantity <= quantity, order.status.is_live
+            # Another terminal may have taken off more, and those lots are not owed.
+            amendment = replace(amendment, quantity=min(amendment.quantity, item.spent(orders)))
         else:
             pending = any(orders[order_id].status.is_live for order_id in item.recalling)
             recalled = any(order_id in item.recalled for order_id in item.recalling)
@@ -259,3 +291,8 @@ class DeskState:
                 index[item.id] = item
             else:
                 index.pop(item.id, None)
+
+
+def _never_arrived(event: events.OrderRejected) -> bool:
+    """The exchange was asked about the id before any order came under it."""
+    return all((v.code, v.field) == (Code.STATE, "order_id") for v in event.violations)
