@@ -105,9 +105,9 @@ class Workplace:
 
     def arguments_for(self, profile: Profile | None) -> argparse.Namespace:
         """For preparing the next workplace in this folder, once this one is closed."""
-        changes = dict.fromkeys((*_PRACTICE_OPTIONS, "at")) | {"quotes": []}
-        path = str(profile.path.absolute()) if profile else None
-        return argparse.Namespace(**vars(self._arguments) | changes | {"profile": path})
+        options = vars(self._arguments) | dict.fromkeys((*_PRACTICE_OPTIONS, "at"))
+        options.update(quotes=[], profile=str(profile.path.absolute()) if profile else None)
+        return argparse.Namespace(**options)
 
     async def open(self, token: Credentials | str | None = None) -> "Desk":
         """The desk, started but not yet connected. Called again, it signs in with a new token."""
@@ -180,6 +180,7 @@ class Workplace:
         return Profile(Path("built-in"), "http", process.url, user, practice=True)
 
     async def _start_desk(self, gateway: "CheckedGateway") -> "Desk":
+        from terminal.cli.desk_features import DESK_FEATURES
         from terminal.cli.wiring import venues_for
         from terminal.desk.desk import Desk
         from terminal.desk.journal import FileJournal
@@ -192,6 +193,8 @@ class Workplace:
         desk = Desk(state, journal, gateway, clock, DeskSettings(user=self._target.user))
         if self.practice:
             desk.controls.start_with(PRACTICE_LIMITS)
+        for feature in DESK_FEATURES:
+            desk.feature(feature)
         desk.start()
         return desk
 

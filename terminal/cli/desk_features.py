@@ -1,0 +1,10 @@
+"""The features that every running desk starts, whether or not a panel shows them."""
+
+from terminal.desk.desk import Feature
+from terminal.desk.shortfalls import Shortfalls
+
+# fmt: off
+DESK_FEATURES: tuple[type[Feature], ...] = (
+    Shortfalls,
+)
+# fmt: on
