@@ -61,16 +61,17 @@ async def _watch(workplace: Workplace, credentials: Credentials | None) -> int:
         for note in desk.notes.recent:
             _tell(note)
         desk.notes.listeners.append(_tell)
-        said: list[str] = []
+        said: set[str] = set()
         looks = 0
         while not stop.is_set() and desk.link.state is not LinkState.REFUSED:
             if workplace.problem:
                 raise InputError(workplace.problem)
             looks += 1
             news = _situation(desk, waited=looks * _LOOK_SECONDS >= _QUIET_SECONDS)
-            if news and news != said:
-                for line in (said := news):
+            for line in news:
+                if line not in said:
                     _say(desk.clock.now(), "watch", line)
+            said = set(news) or said
             with suppress(TimeoutError):
                 await asyncio.wait_for(stop.wait(), _LOOK_SECONDS)
         if desk.recorder.tasks:

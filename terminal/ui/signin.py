@@ -79,6 +79,8 @@ class _Asking(FormDialog, Generic[T]):
             self._drop_work()
             self.hide()
             self.deleteLater()
+        if self._work:
+            await asyncio.wait([self._work])  # until it has hung up
         return self._answer
 
     def _give(self, answer: T) -> None:

@@ -9,6 +9,7 @@ import pytest
 
 from terminal.core.orders import Status
 from terminal.core.text import InputError
+from terminal.files.backup import back_up
 from terminal.files.folder import DataFolder
 from terminal.files.profiles import Profiles
 from terminal.practice.server import serving
@@ -53,13 +54,14 @@ async def line_with(process, words):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows cannot send SIGTERM")
-async def test_if_done_order_is_released_with_the_window_closed(bench, tmp_path):
+async def test_if_done_order_is_released_once_with_the_window_closed(bench, tmp_path):
     async with working(tmp_path, "--profile", "firm") as workplace:
         desk = await workplace.open(TOKEN)
         await until(lambda: desk.link.is_up and desk.prices.flowing)
         entry = desk.orders.submit(place("a", "buy", 2, "149.990").request)
         exit = desk.orders.submit(place("b", "sell", 2, "150.200").request, after=entry.id)
         await until(lambda: entry.status is Status.WORKING)
+    backup = back_up(workplace.folder)
     async with watching(tmp_path) as process:
         assert "Held orders: 1" in await line_with(process, "Watching as dealer")
         assert "H1 sell 2 TFX:USD/JPY limit 150.200" in await line_with(process, exit.id)
@@ -70,6 +72,14 @@ async def test_if_done_order_is_released_with_the_window_closed(bench, tmp_path)
         await line_with(process, "Stopped.")
         assert await process.wait() == 0
     assert [order.chain for order in bench.exchange.books.live.values()] == [exit.id]
+
+    # A journal restored from before the release must not release it a second time.
+    async with working(backup.path, "--profile", "firm") as workplace:
+        desk = await workplace.open(TOKEN)
+        await until(lambda: desk.link.is_up and desk.prices.flowing)
+        await desk.idle()
+        assert desk.state.instructions[exit.id].working == 2
+    assert len(bench.exchange.books.orders) == 2
 
 
 async def test_killed_watcher_leaves_no_stale_lock(bench, tmp_path):

@@ -20,7 +20,8 @@ pytestmark = pytest.mark.qt_log_ignore(".*propagateSizeHints", extend=True)
 async def doorman(qapp, exchange, tmp_path):
     doorman = Doorman(DataFolder(tmp_path), Keyring(MemoryKeyring()))
     async with serving(exchange, USERS) as url:
-        doorman.profiles.save("firm", {"protocol": "http", "url": url, "user": "dealer"})
+        firm = doorman.profiles.save("firm", {"protocol": "http", "url": url, "user": "dealer"})
+        await doorman.test(firm, Credentials(TOKEN))  # the server must start while the loop runs
         yield doorman
 
 
