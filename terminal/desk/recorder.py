@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from terminal.core.clock import Clock
-from terminal.core.events import Event
+from terminal.core.events import Event, Traded
 from terminal.core.text import Message
 from terminal.desk.journal import Journal
 from terminal.desk.narration import narrate
@@ -33,9 +33,12 @@ class Recorder:
     def record(self, event: Event, number: int | None = None) -> None:
         """Takes effect at once, so that the next check sees it. `flush` makes it durable."""
         body = Record.model_construct(event=event, number=number).model_dump_json()
+        repeated = isinstance(event, Traded) and event.fill.id in self.state.books.fills
         self.state.apply(event, number)
         self.journal.append(body)
         self._dirty = True
+        if repeated:
+            return
         with self.guarded():
             if told := narrate(event, self.state):
                 self.notes.add(*told, at=event.at)

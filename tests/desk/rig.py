@@ -29,6 +29,7 @@ from tests.desk.wire import Wire
 USDJPY = "TFX:USD/JPY"
 DEALER = User("dealer", Role.DEALER)
 SUPERVISOR = User("supervisor", Role.SUPERVISOR)
+VIEWER = User("viewer", Role.VIEW_ONLY)
 NEVER_STALE = DeskSettings(stale_after=None)
 MOMENT = 0.3  # seconds: enough for anything that no fault holds up
 RECOVERY = 20.0  # and for timeouts, back-off and asking
@@ -107,6 +108,14 @@ class Rig:
     def quote(self, bid, ask, lots=1000, symbol=USDJPY):
         bids, asks = ([(Decimal(price), lots)] if price else [] for price in (bid, ask))
         self.exchange.set_quote(symbol, bids, asks)
+
+    def events(self):
+        """All that the exchange has told its members."""
+        after = 0
+        while after < self.exchange.head:
+            batch = self.exchange.events(OPERATOR, after)
+            yield from (item.event for item in batch.events)
+            after = batch.through
 
     def live(self):
         """The orders that are working at the exchange."""
