@@ -75,7 +75,7 @@ class Tape:
         if symbol not in self._trails:
             self._trails[symbol] = Trail(depth)
         orders = self._desk.books.live_in(symbol)
-        queues = orders and self._desk.venues[symbol].matching is Matching.PRICE_TIME
+        queues = orders and self._desk.venues[symbol].matching is not Matching.MARKET_MAKER
         self._trails[symbol].follow(depth, list(filter(_rests, orders)) if queues else [])
         return self._trails[symbol]
 
