@@ -65,8 +65,7 @@ class Gate:
                 at = session.opens_at or now
             elif session.phase is Phase.CLOSED:
                 at = session.until or now
-        maker = ledger is not None and ledger.account.makes_markets
-        found = venues.check(request, at, self._books.terms.get(request.symbol), maker=maker)
+        found = self._books.check(request, at)
         fit = not any(v.code in _MALFORMED for v in found) and request.quantity > 0
         found += self.readiness(Right.TRADE)
         if contract and at == now and self._link.is_up and self.prices.is_stale(contract.symbol):

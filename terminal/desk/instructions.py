@@ -29,6 +29,7 @@ class Instruction:
 
     amendment: OrderRequest | None = None  # holds once `recalling` and `reducing` are done
     recalling: list[str] = field(default_factory=list)
+    given_up: list[str] = field(default_factory=list)  # recalls declined; a copy may yet arrive
     reducing: tuple[str, int] | None = None
     ending: Status | None = None  # nothing more is sent, and it ends so
     withdrawn: bool = False  # its live orders are to be cancelled

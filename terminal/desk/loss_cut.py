@@ -55,11 +55,12 @@ class LossCut:
             if market.session.phase is Phase.OPEN
             and OrderType.LOSS_CUT in venues[market.contract.venue].offer(market)
         ]
-        if not trading or any(self._is_stale(market.contract) for market in held):
+        if not trading or any(self._prices.is_unquoted(contract.symbol) for contract in trading):
             return
-        if any(self._prices.is_unquoted(contract.symbol) for contract in trading):
+        currency = trading[0].margin_currency
+        if any(self._is_stale(x.contract) for x in held if x.contract.margin_currency == currency):
             return
-        statement = self._margin.statement(ledger, trading[0].margin_currency)
+        statement = self._margin.statement(ledger, currency)
         ratio = statement.ratio if statement.is_priced else None
         if ratio is None:
             return

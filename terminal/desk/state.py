@@ -111,6 +111,7 @@ class DeskState:
                     item.withdrawn, item.cancel_declined = False, True
                 elif entry.by_exchange:
                     item.excused = ()
+                    item.given_up += item.recalling
                     self._drop_amendment(item)
         self._refresh(item)
 
@@ -191,14 +192,16 @@ class DeskState:
                 item.lapses, item.excused = None, ()
             case events.OrderCancelled(replacing=True):
                 item.recalled[order.id] = event.filled
-                if order.id in item.recalling:
+                straggler = order.id in item.given_up and event.by == order.dealer
+                if order.id in item.recalling or straggler:
                     item.lapses = None if item.renews else order.expires
                 else:  # another terminal is amending it, and sends the replacement
                     if item.unsent and item.after:
                         item.violations = (TAKEN_OVER,)
                     item.ours = False
             case events.OrderCancelled() if event.by:
-                item.ending = item.ending or Status.CANCELLED
+                due = item.request.until is not None and item.request.until <= event.at
+                item.ending = item.ending or (Status.EXPIRED if due else Status.CANCELLED)
             case events.OrderExpired() if item.renews:
                 item.recalled[order.id] = order.filled
             case events.OrderRejected() if order.status is Status.REJECTED:

@@ -164,6 +164,15 @@ async def test_gtd_ends_at_its_time(rig, terminal, until):
     assert (terminal[item].status, rig.live()) == (Status.EXPIRED, [])
 
 
+async def test_gtd_whose_end_a_crash_kept_from_the_journal_still_shows_as_expired(rig, terminal):
+    until = tokyo("2026-12-08 15:00")
+    item = await terminal.place(buy(10, "149.900", duration=Duration.GTD, until=until))
+    terminal.desk.journal.problem = "disk full"
+    await rig.move_to(until)
+    await terminal.restart()
+    assert (terminal[item].status, rig.live()) == (Status.EXPIRED, [])
+
+
 async def test_order_is_held_while_closed_only_if_the_dealer_asks(rig, terminal):
     await rig.move_to(SATURDAY)
     refused = await terminal.place(buy(10, "149.900"))

@@ -126,6 +126,19 @@ async def test_cancel_in_the_daily_break_goes_at_the_pre_open(rig, terminal):
     assert item.status is Status.CANCELLED
 
 
+async def test_late_copy_of_a_declined_amendment_does_not_lose_the_order(rig, terminal):
+    item = await terminal.place(buy(10, "149.900", duration=Duration.WEEK))
+    await rig.move_to(tokyo("2026-12-09 06:54:58"))
+    terminal.wire.delay = 12
+    terminal.wire.calls.append(Call.REQUEST_LATE)
+    terminal.desk.orders.amend(item.id, price=Decimal("149.800"))
+    await rig.run(7)
+    assert terminal.told("still on its old terms")
+    await rig.move_to(tokyo("2026-12-09 07:45"))
+    await rig.run(RECOVERY)
+    assert (len(item.orders), terms(rig)) == (2, [(10, "149.900")])
+
+
 def traded(rig, item, lots):
     now = rig.clock.now()
     fill = Fill(
