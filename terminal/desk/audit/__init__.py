@@ -1,0 +1,1 @@
+"""The order and trade record, its seal, and past closes: all read from the journal."""
