@@ -1,11 +1,10 @@
 """Each margin figure of an account, with the sum that reaches it and the rule behind it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
-from typing import Protocol, runtime_checkable
 
 from terminal.core.contracts import venue_of
 from terminal.core.ledger import Ledger
@@ -75,13 +74,6 @@ class Step:
     working: Message | None = None
 
 
-@runtime_checkable
-class _Citing(Protocol):
-    """A clearing house that numbers the rule behind each figure."""
-
-    citations: Mapping[str, str]
-
-
 class Workings:
     """The figures of one statement. Each is the sum of its steps."""
 
@@ -110,7 +102,7 @@ class Workings:
 
     def citations(self, figure: Figure) -> list[str]:
         """The rule's number at each exchange that has a part in the statement."""
-        cited = (c.citations.get(figure) for c in self._clearings if isinstance(c, _Citing))
+        cited = (clearing.citations.get(figure) for clearing in self._clearings)
         return list(filter(None, cited))
 
     @property

@@ -1,11 +1,12 @@
 """Where every account stands, and the firm's sums, kept up a few accounts at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from heapq import nlargest
 
 from terminal.core import events
 from terminal.core.accounts import AccountKind
@@ -17,7 +18,8 @@ from terminal.desk.desk import Desk
 from terminal.desk.explain import Figure, Workings
 from terminal.desk.shortfalls import calls
 
-SLICE = 60  # accounts valued in one step: a few milliseconds
+SLICE = 40  # accounts valued in one step: a few milliseconds
+_FEW = 300
 
 
 class Pool(StrEnum):
@@ -35,11 +37,12 @@ _Key = tuple[bool, str, Pool, Figure]  # live or at the close, and the currency
 class Standing:
     """One account in the firm's currency. An amount is None while a rate for it is missing."""
 
+    statements: dict[str, Statement]  # live, each in its own currency
     equity: Decimal | None
     ratio: Decimal | None  # the lowest of its currencies'
     short_now: Decimal | None  # what a close at these prices would find
     owed: Decimal | None  # still to be paid in from the last close
-    deadline: datetime | None
+    deadline: datetime | None  # None too once the firm has advanced it all
 
     @property
     def is_short(self) -> bool:
@@ -58,6 +61,7 @@ class FirmTotals:
         self.standings: dict[str, Standing] = {}
         self._sums: dict[_Key, Decimal] = defaultdict(Decimal)
         self._shares: dict[str, dict[_Key, Decimal]] = {}
+        self._ranked: dict[_Key, list[str]] = {}
         self._urgent: set[str] = set()
         self._round: list[str] = []
         self._seen: tuple[int, int] | None = None
@@ -76,10 +80,6 @@ class FirmTotals:
         """Whether every account has been counted at least once."""
         return len(self.standings) >= len(self._desk.books.ledgers)
 
-    @property
-    def is_current(self) -> bool:
-        return not (self._urgent or self._round) and self._seen == self._stamp()
-
     def step(self) -> None:
         """Values the accounts that just changed, then the next of a round through them all."""
         ledgers = self._desk.books.ledgers
@@ -87,10 +87,15 @@ class FirmTotals:
             self._seen, self._round = self._stamp(), list(reversed(ledgers))
         due = [self._urgent.pop() for _ in range(min(SLICE // 2, len(self._urgent)))]
         due += [self._round.pop() for _ in range(min(SLICE - len(due), len(self._round)))]
-        for account in due:
-            if account in ledgers:
-                self._count(ledgers[account])
+        self.revalue(due)
         self.version += bool(due)
+        if due and not self._round:
+            self._ranked.clear()
+
+    def revalue(self, accounts: Iterable[str]) -> None:
+        """Out of turn, for those on screen."""
+        for ledger in filter(None, map(self._desk.books.ledgers.get, accounts)):
+            self._count(ledger)
 
     def currencies(self) -> list[str]:
         return sorted({currency for _, currency, _, _ in self._sums})
@@ -99,13 +104,15 @@ class FirmTotals:
         """No account's surplus is set against another's shortfall."""
         return self._sums.get((live, currency, pool, figure), ZERO)
 
-    def parts(
-        self, currency: str, pool: Pool, figure: Figure, *, live: bool
+    def largest(
+        self, currency: str, pool: Pool, figure: Figure, count: int, *, live: bool
     ) -> list[tuple[str, Decimal]]:
-        """The accounts that make up a total, the largest first."""
+        """The accounts with the largest parts in a total. Many are ranked only once a round."""
         key = live, currency, pool, figure
-        found = [(id, share[key]) for id, share in self._shares.items() if key in share]
-        return sorted(found, key=lambda part: -abs(part[1]))
+        if key not in self._ranked or len(self._shares) <= _FEW:
+            held = (id for id, share in self._shares.items() if key in share)
+            self._ranked[key] = nlargest(count, held, key=lambda id: abs(self._shares[id][key]))
+        return [(id, self._shares[id].get(key, ZERO)) for id in self._ranked[key]]
 
     def _stamp(self) -> tuple[int, int]:
         return self._desk.state.version, self._desk.prices.version
@@ -127,11 +134,12 @@ class FirmTotals:
             self._shares[account] = share
         due, total = calls(ledger), self._desk.margin.total
         self.standings[account] = Standing(
+            statements=live,
             equity=total((s.equity, s.currency) for s in live.values()),
             ratio=min((r for s in live.values() if (r := s.ratio) is not None), default=None),
             short_now=total((s.shortfall, s.currency) for s in live.values()),
             owed=total((call.owed, call.currency) for call in due),
-            deadline=min((call.deadline for call in due), default=None),
+            deadline=min((call.deadline for call in due if call.uncovered), default=None),
         )
 
     def _contributions(

@@ -105,18 +105,17 @@ class Margin:
                 depths[symbol] = Depth(symbol=symbol, at=at, bids=bids, asks=asks)
         return self._books.statements(ledger, replace(marks, depths=depths))
 
-    def takes_loss_cuts(self, contract: Contract, at: datetime) -> bool:
-        """Whether its exchange takes loss-cut orders while it is open."""
-        venues = self._books.venues
-        market = venues.market(contract, at)
-        if market.session.phase is not Phase.OPEN:
-            market = venues.market(contract, market.session.opens_at or at)
-        return OrderType.LOSS_CUT in venues[contract.venue].offer(market)
+    def is_watched(self, statement: Statement, at: datetime) -> bool:
+        """Whether the alert and loss-cut levels apply: some position takes loss-cut orders."""
+        held = (line.symbol for line in statement.lines if line.long or line.short)
+        return any(self._takes_loss_cuts(self._books.venues.contract(s), at) for s in held)
 
-    def loss_cut_price(self, ledger: Ledger, contract: Contract) -> Decimal | None:
+    def loss_cut_price(
+        self, ledger: Ledger, contract: Contract, statement: Statement | None = None
+    ) -> Decimal | None:
         """The first bid, for a long, or offer, for a short, that fires, other prices standing."""
         level, net = ledger.account.loss_cut, ledger.position(contract.symbol).net
-        statement = self.statement(ledger, contract.margin_currency)
+        statement = statement or self.statement(ledger, contract.margin_currency)
         rate = next((x.rate for x in statement.lines if x.symbol == contract.symbol), None)
         now = self._prices.marks().exit_price(contract.symbol, Side.BUY if net > 0 else Side.SELL)
         if not level or not net or not rate or now is None or not statement.base:
@@ -160,3 +159,10 @@ class Margin:
                 return None
             total += converted
         return total
+
+    def _takes_loss_cuts(self, contract: Contract, at: datetime) -> bool:
+        venues = self._books.venues
+        market = venues.market(contract, at)
+        if market.session.phase is not Phase.OPEN:
+            market = venues.market(contract, market.session.opens_at or at)
+        return OrderType.LOSS_CUT in venues[contract.venue].offer(market)

@@ -21,7 +21,7 @@ _Value = TypeVar("_Value")
 LONGEST_ID = 128
 LONGEST_NAME = 200
 _MOST_PERCENT = 10_000
-_BARE_FRACTION = 5  # below this, a bare figure may be a spreadsheet's way to store a percentage
+_BARE_FRACTION = 5  # below this, a figure with no % sign may be meant as a ratio
 
 
 def _column(name: str, aliases: str, *, required: bool = False) -> Column:
@@ -41,8 +41,13 @@ ACCOUNT_COLUMNS = (
     _column("add-on", "margin-add-on 上乗せ 上乗せ率 積み増し 積増率"),
     _column("alert", "alert-level アラート アラート水準 アラート基準"),
     _column("loss-cut", "loss-cut-level ロスカット ロスカット水準 ロスカット基準"),
+    _column("address", "postal-address 住所 所在地"),
+    _column("non-resident", "非居住者"),
+    _column("financial-firm", "金融機関 金融商品取引業者"),
+    _column("electronic-notices", "e-notices 電子交付"),
 )
-_RATIOS = {"add-on": "add_on", "alert": "alert", "loss-cut": "loss_cut"}
+_RATIOS = ("add-on", "alert", "loss-cut")
+_FLAGS = ("professional", "non-resident", "financial-firm", "electronic-notices")
 
 
 def _words(meanings: Mapping[_Value, str]) -> dict[str, _Value]:
@@ -99,8 +104,8 @@ def account_faults(account: Account, existing: Ledger | None) -> Iterator[Messag
     """Why an account cannot be saved, whether it was typed or imported."""
     if not (0 < len(account.id) <= LONGEST_ID and account.id.isprintable()):
         yield Message("Enter an id of 1 to {most} printable characters.", most=LONGEST_ID)
-    if len(account.name) > LONGEST_NAME:
-        yield Message("Enter a name of at most {most} characters.", most=LONGEST_NAME)
+    if max(len(account.name), len(account.address)) > LONGEST_NAME:
+        yield Message("A name or an address is at most {most} characters.", most=LONGEST_NAME)
     if account.alert and account.loss_cut and account.alert < account.loss_cut:
         yield Message("The alert would come after the loss-cut. Set it at or above that level.")
     yield from (violation.message for violation in check_account(account, existing))
@@ -120,6 +125,15 @@ def parse_percent(text: str, mark: Mark | None = None) -> Decimal:
                 most=_MOST_PERCENT,
             )
         )
+    if not tidy(text).endswith("%") and 0 < percent < _BARE_FRACTION:
+        raise BadValueError(
+            Message(
+                "Is “{text}” {small}% or {large}%? Write it with its % sign.",
+                text=text,
+                small=plain(percent),
+                large=plain(percent * 100),
+            )
+        )
     return percent / 100
 
 
@@ -131,9 +145,12 @@ def _read(row: Row, ledgers: Mapping[str, Ledger], member: str, mark: Mark | Non
     readers: dict[str, Callable[[str], object]] = {
         "kind": lambda text: _choose(text, _KINDS, either([*map(label, AccountKind)])),
         "closing": lambda text: _choose(text, _CLOSINGS, either([*map(label, Closing)])),
-        "professional": lambda text: _choose(text, _ANSWERS, Message("yes or no")),
-        "name": lambda text: " ".join(text.split()),
-    } | dict.fromkeys(_RATIOS, lambda text: _ratio(text, mark))
+        # These two stay as written, ㈱ and all.
+        "name": lambda _: " ".join(row.cells["name"].split()),
+        "address": lambda _: " ".join(row.cells["address"].split()),
+        **dict.fromkeys(_FLAGS, lambda text: _choose(text, _ANSWERS, Message("yes or no"))),
+        **dict.fromkeys(_RATIOS, lambda text: parse_percent(text, mark)),
+    }
     faults = [_SHIFTED] if row.overflows else []
     fields: dict[str, Any] = {}
     for column, text in cells.items():
@@ -143,7 +160,7 @@ def _read(row: Row, ledgers: Mapping[str, Ledger], member: str, mark: Mark | Non
                     Message("“{text}” is a formula. Enter its value.", text=text[:40])
                 )
             if column in readers:
-                fields[_RATIOS.get(column, column)] = readers[column](text)
+                fields[column.replace("-", "_")] = readers[column](text)
         except BadValueError as error:
             faults.append(error.message)
     if re.fullmatch(r"\d[.,]\d+E\+\d+", id):
@@ -153,20 +170,6 @@ def _read(row: Row, ledgers: Mapping[str, Ledger], member: str, mark: Mark | Non
     account = replace(before or Account(id, AccountKind.CUSTOMER, member=member), **fields)
     faults += account_faults(account, existing)
     return AccountRow(row.line, id, None if faults else account, before, tuple(faults))
-
-
-def _ratio(text: str, mark: Mark | None) -> Decimal:
-    ratio = parse_percent(text, mark)
-    if not text.endswith("%") and 0 < ratio * 100 < _BARE_FRACTION:
-        raise BadValueError(
-            Message(
-                "Is “{text}” {small}% or {large}%? Write it as text, with its % sign.",
-                text=text,
-                small=plain(ratio * 100),
-                large=plain(ratio * 10_000),
-            )
-        )
-    return ratio
 
 
 def _choose(text: str, words: Mapping[str, _Value], choices: Message) -> _Value:

@@ -97,7 +97,9 @@ def test_no_price_fires_without_a_level_or_a_net_position(venues, level, lots):
 
 def test_loss_cut_levels_apply_over_the_weekend_too(venues):
     sunday = datetime.fromisoformat("2026-12-13T12:00+09:00")
-    assert Client(venues).margin.takes_loss_cuts(venues.contract(USDJPY), sunday)
+    client = Client(venues)
+    client.trade(1, "150.000")
+    assert client.margin.is_watched(client.workings.statement, sunday)
 
 
 def test_preview_counts_the_add_on_and_nothing_for_an_order_that_nets(venues):

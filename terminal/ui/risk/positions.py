@@ -1,0 +1,270 @@
+"""Positions and P&L by account and product, and lot by lot."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from terminal.core.accounts import Right
+from terminal.core.orders import Side
+from terminal.core.text import Message, tr
+from terminal.desk.explain import Figure
+from terminal.desk.firm_totals import Pool
+from terminal.ui.kit import (
+    Column,
+    Kind,
+    Label,
+    Table,
+    Token,
+    Workbench,
+    button,
+    row,
+    short_symbol,
+    side_token,
+    sign_token,
+)
+from terminal.ui.risk import actions, cells
+from terminal.ui.risk.close_out import CloseOutForm
+from terminal.ui.risk.closing import Target, close
+from terminal.ui.risk.holdings import HELD, Holding, Part, holdings
+from terminal.ui.risk.scope import Scope
+from terminal.ui.risk.valued import ValuedPanel
+
+
+class PositionsPanel(ValuedPanel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.table = Table(
+            bench,
+            _columns(self.desk.margin.currency),
+            key=lambda holding: (holding.account, holding.symbol),
+            name=Message("Positions"),
+            empty=Message("Positions appear here once an order fills."),
+        )
+        self.lots = Table(
+            bench,
+            _PART_COLUMNS,
+            key=lambda part: part.key,
+            name=Message("Lots"),
+            empty=Message("Select a position to see it lot by lot."),
+            toolbar=False,
+        )
+        self.scope = Scope(bench)
+        self.open_total, self.closed_total = Label(bold=True), Label(bold=True)
+        self._shows_lots = True
+        self._lay_out()
+        self.scope.picked.connect(self.invalidate)
+        self.table.selection_changed.connect(self._selected)
+        self.table.clicked.connect(lambda holding: bench.set_symbol(holding.symbol))
+        self.table.view.verticalScrollBar().valueChanged.connect(self.scrolled)
+        self.setFocusProxy(self.table)
+
+    def shows_every_account(self) -> bool:
+        return self.scope.is_all
+
+    def refresh(self) -> None:
+        if not self.scope.is_all:
+            self.totals.revalue([self.bench.account])
+        self.fill(self.table, self._holdings, lambda holding: holding.account)
+        self._show_lots()
+        currency = self.desk.margin.currency
+        for label, figure in ((self.open_total, Figure.OPEN), (self.closed_total, Figure.CLOSED)):
+            total = self._total(figure)
+            label.say(f"{cells.money(total, currency, signed=True)} {currency}", sign_token(total))
+
+    def save_state(self) -> dict[str, Any]:
+        return super().save_state() | {"all": self.scope.is_all, "lots": self._shows_lots}
+
+    def restore_state(self, state: Mapping[str, Any]) -> None:
+        super().restore_state(state)
+        self.scope.show_all(bool(state.get("all", self.scope.is_all)))
+        self._shows_lots = bool(state.get("lots", self._shows_lots))
+        self.invalidate()
+
+    def _lay_out(self) -> None:
+        closing = self.bind(actions.CLOSE, self._close, enabled=self._targets)
+        offset = self.bind(actions.CLOSE_OUT, self._close_out, enabled=self._is_hedged)
+        lots = self.bind(actions.LOTS, self._toggle_lots, checked=lambda: self._shows_lots)
+        self.close_button = button(closing, tr("Close…"))
+        self.close_out_button = button(offset, tr("Close out…"))
+        for widget in (self.scope, self.close_button, self.close_out_button):
+            self.table.toolbar.addWidget(widget)
+        self.table.menu_actions += [closing, offset, lots]
+        self.lots.menu_actions += [closing, offset]
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for table in (self.table, self.lots):
+            table.view.setMinimumHeight(self.bench.theme.row_height * 2)
+            splitter.addWidget(table)
+        splitter.setSizes([3000, 2000])
+        self.lots.hide()
+        footer = QWidget()
+        names = Label(tr("Open P&L"), Token.MUTED), Label(tr("Closed P&L"), Token.MUTED)
+        footer.setLayout(row(None, names[0], self.open_total, names[1], self.closed_total))
+        footer.setContentsMargins(6, 2, 6, 2)
+        self.body.addWidget(splitter, 1)
+        self.body.addWidget(footer)
+
+    def _holdings(self) -> Iterator[Holding]:
+        ledgers = self.desk.books.ledgers
+        for account in ledgers if self.scope.is_all else [self.bench.account]:
+            if (ledger := ledgers.get(account)) and (ledger.positions or ledger.realised):
+                yield from holdings(self.desk, self.totals, ledger)
+
+    def _total(self, figure: Figure) -> Decimal | None:
+        totals, margin = self.totals, self.desk.margin
+        if self.scope.is_all:
+            keys = [(currency, pool) for currency in totals.currencies() for pool in Pool]
+            amounts = [(totals.total(c, pool, figure, live=True), c) for c, pool in keys]
+            return margin.total(amounts) if totals.is_complete else None
+        standing = totals.standings.get(self.bench.account)
+        statements = standing.statements.values() if standing else ()
+        return margin.total(
+            (s.unrealised if figure is Figure.OPEN else s.realised, s.currency) for s in statements
+        )
+
+    def _selected(self) -> None:
+        self.lots.select()
+        self._show_lots()
+
+    def _show_lots(self) -> None:
+        holding = self.table.current() if self._shows_lots else None
+        self.lots.set_rows(holding.parts() if holding else ())
+        self.lots.setVisible(holding is not None)
+        of_lots = self.lots.has_selection()
+        self.close_button.setText(tr("Close lots…") if of_lots else tr("Close…"))
+
+    def _toggle_lots(self) -> None:
+        self._shows_lots = not self._shows_lots
+        self._show_lots()
+
+    def _targets(self) -> list[Target]:
+        if not self.desk.user.may(Right.TRADE):
+            return []
+        if (holding := self.table.current()) and (parts := self.lots.selected()):
+            return [Target(holding.account, holding.symbol, p.lot.id) for p in parts if p.lot]
+        return [Target(h.account, h.symbol) for h in self.table.selected() if h.position.lots]
+
+    async def _close(self) -> None:
+        await close(self.bench, self._targets())
+
+    def _is_hedged(self) -> bool:
+        holding = self.table.current()
+        both = holding is not None and min(holding.position.long, holding.position.short) > 0
+        return both and self.desk.user.may(Right.DECLARE)
+
+    async def _close_out(self) -> None:
+        if holding := self.table.current():
+            picked = [part.lot.id for part in self.lots.selected() if part.lot]
+            await CloseOutForm(self.bench, holding.account, holding.symbol, picked).ask()
+
+
+def _columns(currency: str) -> list[Column[Holding]]:
+    def faint(holding: Holding) -> Token | None:
+        return Token.FAINT if holding.is_stale else None
+
+    return [
+        Column(Message("Account"), lambda h: h.account),
+        Column(Message("Product"), lambda h: short_symbol(h.symbol), tip=lambda h: h.symbol),
+        _held(Side.BUY),
+        _held(Side.SELL),
+        Column(
+            Message("Average"),
+            lambda h: cells.price(h.contract, h.position.average(h.side)),
+            Kind.PRICE,
+            contract=lambda h: h.contract,
+            tip=_averages,
+        ),
+        Column(
+            Message("Market"),
+            lambda h: cells.price(h.contract, h.market) if h.position.lots else "",
+            Kind.PRICE,
+            contract=lambda h: h.contract,
+            tone=faint,
+        ),
+        cells.pnl_column(Message("Open P&L"), lambda h: h.pnl(closed=False), lambda _: currency),
+        cells.pnl_column(Message("Closed P&L"), lambda h: h.pnl(closed=True), lambda _: currency),
+        Column(Message("State"), _state, tone=lambda _: Token.WARNING),
+        _quoted(Message("Open, as quoted"), currency, closed=False),
+        _quoted(Message("Closed, as quoted"), currency, closed=True),
+        Column(
+            Message("Loss-cut at"), lambda h: cells.price(h.contract, h.loss_cut_price), Kind.PRICE
+        ),
+    ]
+
+
+def _held(side: Side) -> Column[Holding]:
+    return Column(
+        HELD[side],
+        lambda holding: cells.lots(holding.position.held(side)),
+        Kind.NUMBER,
+        tone=lambda _: side_token(side),
+        bold=True,
+    )
+
+
+def _quoted(title: Message, firm_currency: str, *, closed: bool) -> Column[Holding]:
+    def text(holding: Holding) -> str:
+        currency, amount = holding.contract.currency, holding.quoted_pnl(closed=closed)
+        if currency == firm_currency or not amount:
+            return ""
+        return f"{cells.money(amount, currency, signed=True)} {currency}"
+
+    return Column(
+        title,
+        text,
+        Kind.NUMBER,
+        value=lambda holding: holding.quoted_pnl(closed=closed),
+        tone=lambda holding: sign_token(holding.quoted_pnl(closed=closed)),
+    )
+
+
+def _averages(holding: Holding) -> Message | None:
+    long, short = (holding.position.average(side) for side in Side)
+    if long is None or short is None:
+        return None
+    written = holding.contract.format
+    return Message("Long at {long}, short at {short}", long=written(long), short=written(short))
+
+
+def _state(holding: Holding) -> Message | str:
+    if not holding.position.lots:
+        return ""
+    if holding.account in holding.desk.state.image.liquidating:
+        return Message("Loss-cut")
+    return Message("Stale") if holding.is_stale else ""
+
+
+def _settles(part: Part) -> Message | str:
+    if part.lot:
+        return ""
+    if part.due is None or part.amount is None:
+        return Message("Fixed at the close")
+    currency = part.contract.margin_currency
+    amount = cells.money(part.amount, currency, signed=True)
+    return Message("{amount} {currency} on {day}", amount=amount, currency=currency, day=part.due)
+
+
+def _currency(part: Part) -> str:
+    return part.contract.currency
+
+
+_PART_COLUMNS: list[Column[Part]] = [
+    Column(Message("Lot"), lambda p: p.lot.id if p.lot else "", hidden=True),
+    Column(Message("Trading day"), lambda p: str(p.day)),
+    Column(
+        Message("Side"),
+        lambda p: HELD[p.lot.side] if p.lot else Message("Closed lots"),
+        tone=lambda p: side_token(p.lot.side) if p.lot else Token.MUTED,
+    ),
+    Column(Message("Lots"), lambda p: cells.lots(p.lot.quantity) if p.lot else "", Kind.NUMBER),
+    Column(Message("Price"), lambda p: p.contract.format(p.lot.price) if p.lot else "", Kind.PRICE),
+    cells.pnl_column(Message("First day"), lambda p: p.pnl.first_day, _currency),
+    cells.pnl_column(Message("Daily"), lambda p: p.pnl.daily, _currency),
+    cells.pnl_column(Message("Closing"), lambda p: p.pnl.closing, _currency),
+    cells.pnl_column(Message("Swap"), lambda p: p.pnl.swap, _currency),
+    cells.pnl_column(Message("Total"), lambda p: p.pnl.total, _currency),
+    Column(Message("Ccy"), _currency, tone=lambda _: Token.MUTED),
+    Column(Message("Into cash"), _settles),
+]
