@@ -17,6 +17,7 @@ from terminal.api.practice import LoadSettlements, StartReplay
 from terminal.cli.options import FINE, add_options, print_table
 from terminal.cli.wiring import venues_for
 from terminal.core.text import InputError
+from terminal.practice.customers import SimulatedCustomers
 from terminal.practice.feeds.market import SimulatedMarket
 from terminal.practice.firms import practice_users
 from terminal.practice.server import serving
@@ -83,7 +84,10 @@ async def _serve(
     async with serving(exchange, roster, arguments.port) as url:
         _announce(url, issued, as_json=arguments.json)
         state.keep_tokens(issued)  # only now: tokens that nobody has seen would lock everyone out
-        tasks = [asyncio.create_task(job) for job in (market.run(), _keep(state), stop.wait())]
+        tasks = [
+            asyncio.create_task(job)
+            for job in (market.run(), SimulatedCustomers(exchange).run(), _keep(state), stop.wait())
+        ]
         done, running = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         for task in running:
             task.cancel()

@@ -87,6 +87,14 @@ class OrderReduced(OrderEvent):
 
 
 @dataclass(frozen=True, kw_only=True)
+class OrderLimited(OrderEvent):
+    """What the auction left of an at-the-opening order is now a limit order at its price."""
+
+    kind: Literal["order-limited"] = "order-limited"
+    price: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
 class OrderCancelled(OrderEvent):
     kind: Literal["order-cancelled"] = "order-cancelled"
     by: str = ""  # empty when the exchange did it, as to an IC remainder
@@ -170,6 +178,7 @@ TradingEvent = (
     | OrderRejected
     | OrderTriggered
     | OrderReduced
+    | OrderLimited
     | OrderCancelled
     | OrderExpired
     | Traded

@@ -6,11 +6,12 @@ from pydantic import Field
 
 from terminal.api.base import Model
 from terminal.api.catalog import AnyEvent
+from terminal.desk.audit.entries import DocumentIssued
 from terminal.desk.entries import DeskEntry
 
 FORMAT = 1
 
-Recorded = AnyEvent | DeskEntry
+Recorded = AnyEvent | DeskEntry | DocumentIssued
 
 
 class Record(Model):

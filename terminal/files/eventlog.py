@@ -33,7 +33,7 @@ class EventLog:
         self._digest = b""
         with self._explained():
             if path and path.exists() and path.stat().st_size:
-                _refuse_newer(path, version)
+                refuse_newer(path, version)
             self._db = sqlite3.connect(path or ":memory:", check_same_thread=False)
             try:
                 self._prepare(version, durable)
@@ -46,7 +46,7 @@ class EventLog:
         count, digest, rows = self.count, self._digest, []
         for body in bodies:
             count += 1
-            digest = _chain(digest, count, body)
+            digest = chain(digest, count, body)
             rows.append((count, body, digest))
         with self._explained(), self._db:
             self._db.executemany("INSERT INTO entries VALUES (?, ?, ?)", rows)
@@ -89,7 +89,7 @@ class EventLog:
 def read_log(path: Path, version: int, after: int = 0) -> Iterator[tuple[int, str]]:
     """Reads and verifies a log that another thread or process may be writing."""
     try:
-        _refuse_newer(path, version)
+        refuse_newer(path, version)
         with closing(open_read_only(path)) as db:
             yield from _verified(db, path, after)
     except (sqlite3.Error, OSError) as error:
@@ -100,7 +100,7 @@ def open_read_only(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)
 
 
-def _refuse_newer(path: Path, version: int) -> None:
+def refuse_newer(path: Path, version: int) -> None:
     with closing(open_read_only(path)) as db:
         (found,) = db.execute("PRAGMA user_version").fetchone()
     if found > version:
@@ -115,11 +115,11 @@ def _verified(db: sqlite3.Connection, path: Path | None, after: int) -> Iterator
     previous = row[0] if row else b""
     query = "SELECT n, body, digest FROM entries WHERE n > ? ORDER BY n"
     for expected, (n, body, digest) in enumerate(db.execute(query, (after,)), after + 1):
-        if n != expected or not isinstance(body, str) or digest != _chain(previous, n, body):
+        if n != expected or not isinstance(body, str) or digest != chain(previous, n, body):
             raise StoreError(f"{path}: entry {expected} is missing, damaged or altered")
         previous = digest
         yield n, body
 
 
-def _chain(previous: bytes, n: int, body: str) -> bytes:
+def chain(previous: bytes, n: int, body: str) -> bytes:
     return hashlib.sha256(b"%b%d:%b" % (previous, n, body.encode())).digest()

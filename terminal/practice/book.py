@@ -131,4 +131,5 @@ class PriceTimeBook:
 BOOKS: Mapping[Matching, Callable[[], Book]] = {
     Matching.MARKET_MAKER: MarketMakerBook,
     Matching.PRICE_TIME: PriceTimeBook,
+    Matching.AUCTION: PriceTimeBook,
 }

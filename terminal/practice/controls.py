@@ -53,6 +53,9 @@ class Controls(Department):
                     if violation.code in (Code.PRICE, Code.TICK):
                         yield replace(violation, field=field)
                         return
+                for violation in exchange.floor.check_price(symbol, price):
+                    yield replace(violation, field=field)
+                    return
         exchange.set_quote(symbol, command.bids, command.asks)
 
     def _publish(self, command: Publish, user: User) -> Iterator[Violation]:

@@ -1,6 +1,7 @@
 """The departments of every practice exchange. A feature adds its own here."""
 
 from terminal.practice.accounts import AccountOffice
+from terminal.practice.adjustment import PositionAdjustment
 from terminal.practice.controls import Controls
 from terminal.practice.department import Department
 from terminal.practice.orders import OrderOffice
@@ -11,4 +12,5 @@ DEPARTMENTS: tuple[type[Department], ...] = (
     AccountOffice,
     Controls,
     SilenceWatch,
+    PositionAdjustment,
 )

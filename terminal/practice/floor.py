@@ -1,19 +1,25 @@
 """The trading floor: keeps each contract's market in step with the events, and matches."""
 
-from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
 from decimal import Decimal
+from itertools import count, product
 from typing import TYPE_CHECKING
 
 from terminal.core import events
 from terminal.core.events import Event
-from terminal.core.market import Level, Phase
-from terminal.core.orders import Order, Origin
-from terminal.practice.book import BOOKS, Match
+from terminal.core.market import Level, Phase, Session
+from terminal.core.money import is_sane
+from terminal.core.orders import Order, Side
+from terminal.core.text import Message
+from terminal.core.violations import Code, Violation
+from terminal.practice.book import BOOKS
 from terminal.practice.department import Department
+from terminal.practice.implied import Legs, implied_in, implied_out, leg_prices
 from terminal.practice.market import Market
+from terminal.practice.matcher import Matcher
 from terminal.practice.memos import Matched, MidsNoted
-from terminal.venues.venue import Venue
+from terminal.venues.venue import Matching, Venue
 
 if TYPE_CHECKING:
     from terminal.practice.exchange import Exchange
@@ -27,12 +33,20 @@ class Floor(Department):
         self.markets: dict[str, Market] = {}
         self.serial = 0
         self._stirred: dict[str, Market] = {}  # where something may now match or fire
+        self._strategies: dict[str, dict[str, Market]] = {}  # by their own and their legs' symbols
+        self._turns = count()
 
     def market(self, symbol: str) -> Market:
         if symbol not in self.markets:
             venues = self.exchange.venues
             book = BOOKS[venues[symbol].matching]()
-            self.markets[symbol] = Market(venues.contract(symbol), book, self.exchange.now)
+            market = Market(venues.contract(symbol), book, self.exchange.now, self._turns)
+            market.collecting = self._has_auctions(symbol)
+            self.markets[symbol] = market
+            for leg, _ in self.legs(market):
+                self._stirred[leg.contract.symbol] = leg
+                for each in (symbol, leg.contract.symbol):
+                    self._strategies.setdefault(each, {})[symbol] = market
         return self.markets[symbol]
 
     def of(self, venue: str) -> list[Market]:
@@ -41,7 +55,7 @@ class Floor(Department):
     def apply(self, event: Event) -> None:
         orders = self.exchange.books.orders
         match event:
-            case events.OrderAccepted() | events.OrderTriggered():
+            case events.OrderAccepted() | events.OrderTriggered() | events.OrderLimited():
                 self._follow(orders[event.order_id], event.at, queue=True)
             case events.OrderEvent() if event.order_id in orders:
                 self._follow(orders[event.order_id], event.at)
@@ -54,9 +68,10 @@ class Floor(Department):
             case MidsNoted():
                 for symbol, mid in event.mids.items():
                     self.market(symbol).mid = mid
-            case events.TermsPublished():  # a halt may have ended
-                known = (terms.symbol for terms in event.terms if terms.symbol in self.markets)
-                self._stirred.update((symbol, self.markets[symbol]) for symbol in known)
+            case events.TermsPublished():  # a halt may have begun or ended, here or in a future
+                halted = self.exchange.books.is_halted
+                changed = (m for m in self.markets.values() if m.halted != halted(m.contract))
+                self._stirred.update((market.contract.symbol, market) for market in changed)
             case events.Settled():
                 for symbol, price in event.prices.items():
                     self.market(symbol).previous = price
@@ -84,60 +99,97 @@ class Floor(Department):
 
     def match(self) -> None:
         """Trades all that can trade, wherever something has changed."""
+        touched: dict[str, Market] = {}
         while self._stirred:
             symbol, market = next(iter(self._stirred.items()))
             session = self.exchange.venues.session(market.contract, self.exchange.now)
-            terms = self.exchange.books.terms.get(symbol)
-            if session.phase is not Phase.CLOSED:
-                market.note_mid()
-            if session.phase is Phase.OPEN and not (terms and terms.halted):
-                self._cascade(market, session.trading_day)
+            self._prepare(market, session)
+            if market.matching:
+                matcher = Matcher(self, market, session.trading_day)
+                if market.collecting:
+                    matcher.open()
+                    market.collecting = False
+                    self._show(market, self.exchange.now)
+                matcher.run()
             del self._stirred[symbol]
+            touched.update(self._strategies.get(symbol, {}))
+        for strategy in touched.values():
+            for market in (strategy, *(leg for leg, _ in self.legs(strategy))):
+                self._imply(market)
 
-    def _cascade(self, market: Market, day: date | None) -> None:
-        """Fires triggers, matches, and goes round again for what those trades fire."""
-        now, emit = self.exchange.now, self.exchange.emit
-        trades: list[Decimal] = []
-        while True:
-            for order_id in market.triggered_by(trades):
-                account = self.exchange.books.orders[order_id].request.account
-                emit(events.OrderTriggered(at=now, account=account, order_id=order_id))
-            trades = []
-            while match := market.book.next_match():
-                self._trade(market, match, day)
-                trades.append(match.price)
-            for order_id in market.immediate_orders():
-                self.exchange.cancel(self.exchange.books.orders[order_id])
-            if not trades:
-                return
+    def legs(self, market: Market) -> Legs:
+        return [(self.market(symbol), ratio) for symbol, ratio in market.contract.legs]
 
-    def _trade(self, market: Market, match: Match, day: date | None) -> None:
-        exchange, symbol = self.exchange, market.contract.symbol
-        lots = min(match.first.lots, match.second.lots)
-        for entry in (match.first, match.second):
-            if entry.order_id is None:
-                market.use(entry, lots)
-                continue
-            request = exchange.books.orders[entry.order_id].request
-            exchange.trade(
-                request.account,
-                symbol,
-                request.side,
-                lots,
-                match.price,
-                origin=Origin.BOOK,
-                effect=request.effect,
-                lot=request.lot,
-                order_id=entry.order_id,
-                day=day,
+    def check_price(self, symbol: str, price: Decimal | None) -> Iterator[Violation]:
+        """Refuses a strategy's price that no prices of its legs add up to."""
+        legs = [(self.market(s), r) for s, r in self.exchange.venues.contract(symbol).legs]
+        if legs and price is not None and is_sane(price) and leg_prices(legs, price) is None:
+            text = Message(
+                "No prices of its legs add up to {price}. Enter a higher one.", price=price
             )
-        exchange.emit(Matched(at=exchange.now, symbol=symbol, price=match.price, lots=lots))
+            yield Violation(Code.PRICE, "price", "Strategy prices", text)
+
+    def strategies_on(self, market: Market) -> list[Market]:
+        """Those that it is, or is a leg of, and that can trade with all their legs now."""
+        return [
+            strategy
+            for strategy in self._strategies.get(market.contract.symbol, {}).values()
+            if all(
+                each.matching and not each.collecting
+                for each in (strategy, *(leg for leg, _ in self.legs(strategy)))
+            )
+        ]
+
+    def _prepare(self, market: Market, session: Session) -> None:
+        """Brings a market into line with the phase, the session and any halt."""
+        books, symbol = self.exchange.books, market.contract.symbol
+        halted = books.is_halted(market.contract)
+        if halted and not market.halted:
+            for order in books.live_in(symbol):
+                if order.request.cancel_on_halt:
+                    self.exchange.cancel(order)
+        market.halted, market.matching = halted, session.phase is Phase.OPEN and not halted
+        market.collecting |= not market.matching and self._has_auctions(symbol)
+        if session.phase is not Phase.CLOSED:
+            market.note_mid()
+        for order_id, was_on in market.tied.items():
+            order = books.orders[order_id]
+            market.tied[order_id] = is_on = order.request.session == session.name
+            if is_on != was_on:
+                market.enter(order, maker=False) if is_on else market.withdraw(order_id)
+                self._show(market, self.exchange.now)
+
+    def _imply(self, market: Market) -> None:
+        """Shows the prices that strategies and their legs make for each other."""
+        levels: dict[Side, list[Level]] = {side: [] for side in Side}
+        for strategy, side in product(self.strategies_on(market), Side):
+            legs = self.legs(strategy)
+            level = (
+                implied_in(legs, side)
+                if strategy is market
+                else implied_out(strategy, legs, market, side)
+            )
+            levels[side] += [level] if level else []
+        bids, asks = levels.values()
+        # Two implied orders do not trade with each other, so neither shows while they cross.
+        shown = {
+            Side.BUY: [bid for bid in bids if all(bid[0] < ask[0] for ask in asks)],
+            Side.SELL: [ask for ask in asks if all(bid[0] < ask[0] for bid in bids)],
+        }
+        if shown != market.implied:
+            market.implied = shown
+            self._show(market, self.exchange.now)
+
+    def _has_auctions(self, symbol: str) -> bool:
+        return self.exchange.venues[symbol].matching is Matching.AUCTION
 
     def _follow(self, order: Order, at: datetime, *, queue: bool = False) -> None:
         request = order.request
         market = self._stirred[request.symbol] = self.market(request.symbol)
         shown = market.shows(order.id)
-        if queue:
+        if queue and request.session:
+            market.tied.setdefault(order.id, False)
+        if queue and market.tied.get(order.id, True):
             market.enter(order, self.exchange.books.ledgers[request.account].account.makes_markets)
         else:
             market.update(order)

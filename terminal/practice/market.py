@@ -1,31 +1,38 @@
 """One contract's book, its waiting triggers and its day's prices."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from itertools import count, takewhile
+from itertools import takewhile
 
 from terminal.core.contracts import Contract
 from terminal.core.market import Depth, Level
 from terminal.core.orders import Order, OrderType, Side
-from terminal.practice.book import Book, Entry, Queue
+from terminal.practice import auction
+from terminal.practice.book import Book, Entry, Match, Queue
 
 
 class Market:
-    def __init__(self, contract: Contract, book: Book, at: datetime) -> None:
+    def __init__(self, contract: Contract, book: Book, at: datetime, turns: Iterator[int]) -> None:
         self.contract = contract
         self.book = book
         self.last: Decimal | None = None  # this trading day's, like `volume` and `mid`
         self.volume = 0
         self.mid: Decimal | None = None  # the latest that there was
         self.previous: Decimal | None = None
+        self.matching = False  # open, and not halted
+        self.halted = False
+        self.collecting = False  # orders wait for an auction
+        self.implied: Mapping[Side, Sequence[Level]] = {}
+        self.tied: dict[str, bool] = {}  # orders for one session only, and whether it is on
         self.serial = 0  # of the latest change to its depth
         self._changed_at = at
         self._depth: Depth | None = None
-        self._turns = count()
+        self._turns = turns  # shared by all markets, since strategies join them
         self._entries: dict[str, Entry] = {}
         self._quotes: set[Entry] = set()
         self._immediate: dict[str, None] = {}
+        self._at_open: dict[str, Entry] = {}
         # A trigger waits as an entry on the other side: a buy's lowest trigger is met first.
         self._waiting: dict[str, Entry] = {}
         self._triggers = {side: Queue() for side in Side}
@@ -35,11 +42,12 @@ class Market:
             self._depth = Depth(
                 symbol=self.contract.symbol,
                 at=self._changed_at,
-                bids=self.book.shown[Side.BUY].levels(),
-                asks=self.book.shown[Side.SELL].levels(),
+                bids=self._levels(Side.BUY),
+                asks=self._levels(Side.SELL),
                 last=self.last,
                 volume=self.volume,
                 previous=self.previous,
+                indicative=self.uncrossing() if self.collecting else None,
             )
         return self._depth
 
@@ -51,14 +59,40 @@ class Market:
         if bid is not None and ask is not None:
             self.mid = (bid + ask) / 2
 
+    def reference(self) -> Decimal | None:
+        return next((p for p in (self.mid, self.last, self.previous) if p is not None), None)
+
+    def uncrossing(self) -> Level | None:
+        return auction.uncross(self.contract, *(self.book.shown[side].levels() for side in Side))
+
+    def at_open_orders(self) -> list[str]:
+        return list(self._at_open)
+
+    def match_at_open(self, price: Decimal) -> Match | None:
+        """At-the-opening orders come first; then the limit orders that take the price."""
+        pair = []
+        for side in Side:
+            first = next((entry for entry in self._at_open.values() if entry.side is side), None)
+            entry = first or self.book.shown[side].best
+            if entry is None or not entry.takes(price):
+                return None
+            pair.append(entry)
+        return Match(pair[0], pair[1], price)
+
     def shows(self, order_id: str) -> bool:
         entry = self._entries.get(order_id)
         return entry is not None and self.book.queue(entry) is self.book.shown[entry.side]
 
     def enter(self, order: Order, maker: bool) -> None:
         """Queues an order that was accepted or triggered just now, behind all others."""
-        self._withdraw(order.id)
-        request, turn = order.request, next(self._turns)
+        before = self._at_open.get(order.id)  # one that has become a limit order keeps its turn
+        self.withdraw(order.id)
+        request, turn = order.request, before.turn if before else next(self._turns)
+        if request.type is OrderType.AT_OPEN:
+            self._at_open[order.id] = Entry(
+                order.id, request.side, None, order.remaining, turn, maker
+            )
+            return
         waits = request.type.has_trigger and not order.triggered
         if waits:
             trigger = Entry(order.id, request.side.opposite, request.trigger, 0, turn, maker)
@@ -77,8 +111,9 @@ class Market:
     def update(self, order: Order) -> None:
         """Follows a fill, a reduction or an end. Priority is kept."""
         if not order.remaining:
-            self._withdraw(order.id)
-        elif entry := self._entries.get(order.id):
+            self.withdraw(order.id)
+            self.tied.pop(order.id, None)
+        elif entry := self._entries.get(order.id) or self._at_open.get(order.id):
             entry.lots = order.remaining
 
     def quote(self, bids: Iterable[Level], asks: Iterable[Level]) -> None:
@@ -114,12 +149,22 @@ class Market:
         """Those that get one chance to match."""
         return list(self._immediate)
 
-    def _withdraw(self, order_id: str) -> None:
+    def withdraw(self, order_id: str) -> None:
+        self._at_open.pop(order_id, None)
         self._immediate.pop(order_id, None)
         if entry := self._entries.pop(order_id, None):
             self.book.queue(entry).remove(entry)
         if trigger := self._waiting.pop(order_id, None):
             self._triggers[trigger.side].remove(trigger)
+
+    def _levels(self, side: Side) -> tuple[Level, ...]:
+        levels = self.book.shown[side].levels()
+        if not self.implied.get(side):
+            return levels
+        merged = dict(levels)
+        for price, lots in self.implied[side]:
+            merged[price] = merged.get(price, 0) + lots
+        return tuple(sorted(merged.items(), reverse=side is Side.BUY))
 
     def _written(self, price: Decimal) -> Decimal:
         """With the tick's decimals, so that 150.01 shows as 150.010."""

@@ -155,6 +155,7 @@ class OrderOffice(Department):
         if venues[request.symbol].as_entered(request) != request:
             text = Message("The exchange does not keep orders of this duration. The member does.")
             yield Violation(Code.DURATION, "duration", _ENTRY, text)
+        yield from self.exchange.floor.check_price(request.symbol, request.price)
         if account.closing is Closing.DESIGNATED and request.effect is Effect.CLOSE:
             held = ledger.position(request.symbol).held(request.side.opposite)
             free = held - books.pending(account.id, request.symbol, request.side, Effect.CLOSE)

@@ -13,11 +13,11 @@ from terminal.core.events import Event, OrderEvent
 from terminal.core.ledger import Ledger
 from terminal.core.market import Depth, MarketState, Terms
 from terminal.core.money import ZERO
-from terminal.core.orders import Effect, Fill, Order, OrderRequest, Side, Status
+from terminal.core.orders import Effect, Fill, Order, OrderRequest, OrderType, Side, Status
 from terminal.core.statements import Statement
 from terminal.core.violations import Violation
 from terminal.venues.registry import Venues
-from terminal.venues.venue import Valuation
+from terminal.venues.venue import HaltsTogether, Valuation
 
 _UNHEARD = (Status.SENDING, Status.UNKNOWN, Status.REFUSED)
 
@@ -97,6 +97,12 @@ class Books:
         maker = ledger is not None and ledger.account.makes_markets
         terms = self.terms.get(contract.symbol)
         return MarketState(contract, at, session, terms, maker, self.terms)
+
+    def is_halted(self, contract: Contract) -> bool:
+        venue = self.venues[contract.venue]
+        if isinstance(venue, HaltsTogether):
+            return venue.halted(contract, self.terms)
+        return contract.symbol in self.terms and self.terms[contract.symbol].halted
 
     def check(self, order: OrderRequest, at: datetime) -> list[Violation]:
         """Every way in which an order breaks its exchange's rules, published terms included."""
@@ -180,6 +186,8 @@ class Books:
                 case events.OrderReduced() if event.quantity < order.request.quantity:
                     order.request = replace(order.request, quantity=event.quantity)
                     order.move(Status.FILLED if order.filled >= event.quantity else Status.WORKING)
+                case events.OrderLimited():
+                    order.request = replace(order.request, type=OrderType.LIMIT, price=event.price)
                 case events.OrderCancelled():
                     order.move(Status.CANCELLED)
                 case events.OrderExpired():
