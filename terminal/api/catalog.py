@@ -4,11 +4,11 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from terminal.api import commands, practice
+from terminal.api import blocks, commands, corrections, practice
 from terminal.api.base import Command
 from terminal.core.events import TradingEvent
 
-AnyEvent: TypeAlias = TradingEvent
+AnyEvent: TypeAlias = TradingEvent | blocks.BlockEvent | corrections.CorrectionEvent
 ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
 
 COMMANDS: tuple[type[Command], ...] = (
@@ -26,4 +26,6 @@ COMMANDS: tuple[type[Command], ...] = (
     practice.StartReplay,
     practice.SteerReplay,
     practice.LoadSettlements,
+    *blocks.COMMANDS,
+    *corrections.COMMANDS,
 )

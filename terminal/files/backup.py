@@ -20,6 +20,7 @@ from terminal.files.folder import BACKUPS, JOURNALS, LOCK, LOGS, DataFolder
 
 FORMAT = 1
 MANIFEST = "backup.json"
+_CACHE = "cache"  # rebuilt on demand
 _UNFINISHED = ".unfinished-"
 _PASSING = ("-wal", "-shm", "-journal", ".tmp", ".new")  # side files, and drafts of other files
 
@@ -78,7 +79,9 @@ def _walk(folder: Path, root: Path, above: tuple[Path, ...]) -> Iterator[Path]:
     if folder.resolve() in above:  # a link back up
         return
     for path in folder.iterdir():
-        if path in (root / LOGS, root / BACKUPS) or path.name.startswith(_UNFINISHED):
+        if path in (root / LOGS, root / BACKUPS, root / _CACHE) or path.name.startswith(
+            _UNFINISHED
+        ):
             continue
         if path.is_dir() and not (path / MANIFEST).exists():
             yield from _walk(path, root, (*above, folder.resolve()))

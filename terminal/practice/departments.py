@@ -2,7 +2,9 @@
 
 from terminal.practice.accounts import AccountOffice
 from terminal.practice.adjustment import PositionAdjustment
+from terminal.practice.blocks import BlockOffice
 from terminal.practice.controls import Controls
+from terminal.practice.corrections import CorrectionOffice
 from terminal.practice.department import Department
 from terminal.practice.orders import OrderOffice
 from terminal.practice.silence import SilenceWatch
@@ -13,4 +15,6 @@ DEPARTMENTS: tuple[type[Department], ...] = (
     Controls,
     SilenceWatch,
     PositionAdjustment,
+    BlockOffice,
+    CorrectionOffice,
 )

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from terminal.api.blocks import BlockService, BlockServiceSet, Member, MembersListed
 from terminal.core.accounts import Account, User
 from terminal.core.events import AccountSaved, CashMoved
 from terminal.core.resources import resource
@@ -34,6 +35,9 @@ def open_accounts(exchange: Exchange) -> None:
                     amount=Decimal(amount),
                 )
                 exchange.emit(deposit)
+        members = tuple(Member(**row) for row in _data()["members"])
+        exchange.emit(MembersListed(at=exchange.now, members=members))
+        exchange.emit(BlockServiceSet(at=exchange.now, service=BlockService(**_data()["blocks"])))
 
 
 def _data() -> dict[str, Any]:

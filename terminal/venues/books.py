@@ -1,11 +1,12 @@
 """The books that an exchange and its member both keep: a fold of the exchange's events."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
+from itertools import chain
 
 from terminal.core import events
 from terminal.core.contracts import Contract
@@ -60,6 +61,7 @@ class Marks:
 class Books:
     def __init__(self, venues: Venues, image: BooksImage | None = None) -> None:
         self.venues = venues
+        self._reserved: dict[str, Sequence[OrderRequest]] = {}
         self.load(image or BooksImage())
 
     def load(self, image: BooksImage) -> None:
@@ -74,6 +76,17 @@ class Books:
         self._pending: dict[str, Counter[tuple[str, Side, Effect]]] = defaultdict(Counter)
         for order in self.orders.values():
             self._index(order)
+        for request in chain(*self._reserved.values()):
+            self._count(request, request.quantity)
+
+    def reserve(self, key: str, requests: Sequence[OrderRequest]) -> None:
+        """Counts trades that are applied for as live orders, in place of those under `key`."""
+        for request in self._reserved.pop(key, ()):
+            self._count(request, -request.quantity)
+        for request in requests:
+            self._count(request, request.quantity)
+        if requests:
+            self._reserved[key] = requests
 
     def live_orders(self, account: str) -> list[Order]:
         return list(self._live_by_account.get(account, {}).values())

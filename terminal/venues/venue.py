@@ -53,7 +53,7 @@ class Valuation(Protocol):
 class Clearing(Protocol):
     """How one exchange's trades become cash and margin. Desk and exchange both run it."""
 
-    citations: ClassVar[Mapping[str, str]]  # the rule behind each figure of a statement
+    citations: ClassVar[Mapping[str, str]]  # the rule behind each figure and procedure
 
     def book(self, ledger: Ledger, contract: Contract, fill: Fill) -> None: ...
 

@@ -38,6 +38,11 @@ class TfxClearing:
         "order-margin": "TFX Outline II.4(5)②",
         "shortfall": "TFX Outline II.4(1)⑤, II.4(2)①",
         "withdrawable": "TFX Outline II.4(3)②",
+        "block-application": "TFX Outline, Block trades 2(2); Enforcement Regulations 6-2(1)",
+        "block-price": "TFX Outline, Block trades 2(6); Enforcement Regulations 6-2(2)",
+        "block-suspension": "TFX Outline, Block trades 2(10); Enforcement Regulations 6-4",
+        "block-objection": "TFX Enforcement Regulations 6-3",
+        "correction": "TFX Enforcement Regulations 5",
     }
 
     def __init__(
