@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from terminal.core.accounts import Account, Closing
 from terminal.core.contracts import Contract, venue_of
+from terminal.core.deliveries import Delivery
 from terminal.core.events import ClosedOut
 from terminal.core.money import ZERO
 from terminal.core.orders import Effect, Fill, Side
@@ -45,6 +46,7 @@ class Ledger:
     realised: list[Realised] = field(default_factory=list)
     today: dict[str, DayLog] = field(default_factory=dict)
     statements: dict[str, Statement] = field(default_factory=dict)  # by currency, as of the close
+    deliveries: list[Delivery] = field(default_factory=list)
 
     def position(self, symbol: str) -> Position:
         return self.positions.get(symbol) or Position(symbol)

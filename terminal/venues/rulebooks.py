@@ -4,6 +4,8 @@ import tomllib
 from typing import Any
 
 from terminal.core.resources import resource
+from terminal.venues.hkex.venue import Hkex
+from terminal.venues.ice.venue import Ice
 from terminal.venues.registry import Venues
 from terminal.venues.tfx.venue import Tfx
 
@@ -13,4 +15,4 @@ def rulebook(name: str) -> dict[str, Any]:
 
 
 def load_venues() -> Venues:
-    return Venues([Tfx(rulebook("tfx"))])
+    return Venues([Tfx(rulebook("tfx")), Hkex(rulebook("hkex")), Ice(rulebook("ice"))])

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from terminal.cli.rehearsal.stage import Stage
+from terminal.core.deliveries import Delivery
 from terminal.core.ledger import Ledger
 from terminal.core.money import plain
 from terminal.core.orders import Status
@@ -23,7 +24,11 @@ def outcome(stage: Stage) -> dict[str, Any]:
             for symbol, position in sorted(ledger.positions.items())
         ],
         "accounts": {account: _statements(ledger) for account, ledger in ledgers.items()},
-        "deliveries": [],
+        "deliveries": [
+            _delivery(account, delivery)
+            for account, ledger in sorted(ledgers.items())
+            for delivery in sorted(ledger.deliveries, key=lambda d: (d.symbol, d.side))
+        ],
     }
 
 
@@ -36,6 +41,16 @@ def _order(stage: Stage, item: Instruction) -> dict[str, Any]:
         "filled": item.filled,
         "average_price": contract.format(average) if contract and average is not None else None,
         "violations": [violation.as_json() for violation in item.violations],
+    }
+
+
+def _delivery(account: str, delivery: Delivery) -> dict[str, Any]:
+    return {
+        "account": account,
+        "symbol": delivery.symbol,
+        "on": delivery.on.isoformat(),
+        "pay": {currency: plain(amount) for currency, amount in delivery.pay.items()},
+        "receive": {currency: plain(amount) for currency, amount in delivery.receive.items()},
     }
 
 

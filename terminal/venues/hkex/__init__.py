@@ -1,0 +1,1 @@
+"""Hong Kong Futures Exchange: eight currency futures."""

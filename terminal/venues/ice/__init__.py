@@ -1,0 +1,1 @@
+"""ICE Futures U.S.: physically delivered currency pairs."""
