@@ -10,7 +10,7 @@ from terminal.core.text import Message, tr
 from terminal.core.violations import Code, Violation
 from terminal.files.accounts import ACCOUNT_COLUMNS, AccountRow, read_accounts
 from terminal.files.tables import read_table
-from terminal.ui.kit import Column, Kind, Table, Token, Workbench
+from terminal.ui.kit import Column, Kind, Label, Table, Token, Workbench
 from terminal.ui.risk import cells
 from terminal.ui.risk.forms import CheckedForm, Fault
 
@@ -52,6 +52,10 @@ class ImportForm(CheckedForm):
         )
         self.table.set_rows(sorted(rows, key=lambda row: not row.faults))
         self.body.insertWidget(2, self.table, 1)
+        self.detail = Label(wrap=True)
+        self.body.insertWidget(3, self.detail)
+        self.table.selection_changed.connect(self._spell_out)
+        self.table.select(*(row.line for row in self.table.rows[:1] if row.faults))
         self.resize(1060, 460)
 
     def is_filled_in(self) -> bool:
@@ -84,6 +88,12 @@ class ImportForm(CheckedForm):
 
     def _waiting(self) -> list[AccountRow]:
         return [row for row in self._rows if row.is_change and row.line not in self._saved]
+
+    def _spell_out(self) -> None:
+        """The table has room for only the start of a long verdict."""
+        if row := self.table.current():
+            text = tr("Line {line}: {verdict}", line=row.line, verdict=self._verdict(row))
+            self.detail.say(text, self._tone(row))
 
     def _count(self) -> None:
         waiting = self._waiting()

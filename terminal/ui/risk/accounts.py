@@ -116,8 +116,6 @@ class AccountsPanel(ValuedPanel):
         return [
             Column(Message("Account"), _id, bold=True),
             Column(Message("Name"), lambda x: x.account.name, stretch=True),
-            Column(Message("Kind"), lambda x: label(x.account.kind)),
-            Column(Message("Closing"), lambda x: label(x.account.closing)),
             self._amount(Message("Equity ({currency})", currency=currency), lambda s: s.equity),
             Column(
                 Message("Ratio"),
@@ -129,6 +127,8 @@ class AccountsPanel(ValuedPanel):
             self._amount(Message("Short now"), lambda s: s.short_now, Token.WARNING),
             self._amount(Message("Shortfall due"), lambda s: s.owed, Token.ERROR),
             Column(Message("State"), self._state, tone=lambda _: Token.ERROR),
+            Column(Message("Kind"), lambda x: label(x.account.kind)),
+            Column(Message("Closing"), lambda x: label(x.account.closing)),
             Column(
                 Message("Alert"), lambda x: cells.level(x.account.alert), Kind.NUMBER, hidden=True
             ),

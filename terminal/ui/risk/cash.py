@@ -29,7 +29,7 @@ class CashForm(CheckedForm):
     def __init__(self, bench: Workbench, ledger: Ledger) -> None:
         account, desk = ledger.account, bench.desk
         super().__init__(
-            bench, tr("Margin of {account}", account=account.id), tr("Send"), account.name
+            bench, tr("Margin of {account}", account=account.id), tr("Deposit"), account.name
         )
         self._account = account.id
         customer = account.kind is AccountKind.CUSTOMER
@@ -38,15 +38,17 @@ class CashForm(CheckedForm):
         currencies = sorted({*taken, *ledger.cash, *ledger.advanced})
         self.currency = Choice({each: each for each in currencies}, desk.margin.currency)
         self.amount = QLineEdit(maxLength=30)
+        self.add(tr("Action"), self.move_kind)
         self.add(tr("Amount"), self.amount)
         self.add(tr("Currency"), self.currency)
-        self.add(tr("Action"), self.move_kind)
+        self.amount.setFocus()
 
     def is_filled_in(self) -> bool:
         return self._amount() is not None
 
     def faults(self) -> Iterator[Fault]:
         desk, amount = self.desk, self._amount()
+        self.confirm.setText(self.move_kind.currentText())
         yield from desk.gate.readiness(Right.ADMINISTER)
         if (ledger := desk.books.ledgers.get(self._account)) is None:
             yield Message("The exchange no longer lists this account.")

@@ -40,7 +40,7 @@ class MarginPanel(ValuedPanel):
         self.scope, self.currency = Scope(bench), QComboBox()
         self.when = Choice({True: tr("Live"), False: tr("Last close")})
         self.banner, self.gauge = Label(bold=True, wrap=True), Gauge(bench)
-        self.figures, self.firm = AccountFigures(self), FirmFigures(self)
+        self.figures, self.firm = AccountFigures(bench), FirmFigures(bench)
         self.balances = Table(
             bench,
             _BALANCE_COLUMNS,

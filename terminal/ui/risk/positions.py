@@ -1,6 +1,6 @@
 """Positions and P&L by account and product, and lot by lot."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -54,6 +54,7 @@ class PositionsPanel(ValuedPanel):
         self.scope = Scope(bench)
         self.open_total, self.closed_total = Label(bold=True), Label(bold=True)
         self._shows_lots = True
+        self._listed: tuple[object, list[Holding]] = (None, [])
         self._lay_out()
         self.scope.picked.connect(self.invalidate)
         self.table.selection_changed.connect(self._selected)
@@ -102,15 +103,18 @@ class PositionsPanel(ValuedPanel):
         footer = QWidget()
         names = Label(tr("Open P&L"), Token.MUTED), Label(tr("Closed P&L"), Token.MUTED)
         footer.setLayout(row(None, names[0], self.open_total, names[1], self.closed_total))
+        names[1].setIndent(10)
         footer.setContentsMargins(6, 2, 6, 2)
         self.body.addWidget(splitter, 1)
         self.body.addWidget(footer)
 
-    def _holdings(self) -> Iterator[Holding]:
-        ledgers = self.desk.books.ledgers
-        for account in ledgers if self.scope.is_all else [self.bench.account]:
-            if (ledger := ledgers.get(account)) and (ledger.positions or ledger.realised):
-                yield from holdings(self.desk, self.totals, ledger)
+    def _holdings(self) -> list[Holding]:
+        desk, account = self.desk, None if self.scope.is_all else self.bench.account
+        if self._listed[0] != (stamp := (desk.state.version, account)):
+            ledgers = desk.books.ledgers
+            shown = filter(None, map(ledgers.get, ledgers if account is None else [account]))
+            self._listed = stamp, [h for x in shown for h in holdings(desk, self.totals, x)]
+        return self._listed[1]
 
     def _total(self, figure: Figure) -> Decimal | None:
         totals, margin = self.totals, self.desk.margin

@@ -29,7 +29,7 @@ class WhatIf(QWidget):
         self.side.setAccessibleName(tr("Side"))
         self.lots = LotsField(Message("Lots"))
         self.lots.setPlaceholderText(tr("Lots"))
-        self.shift = QLineEdit(placeholderText=tr("Move: -1.5 or -2%"), maxLength=20)
+        self.shift = QLineEdit(placeholderText=tr("Move"), maxLength=20)
         self.shift.setAccessibleName(tr("Price move"))
         self.verdict = Label(wrap=True)
         columns: list[Column[_Row]] = [
@@ -42,11 +42,11 @@ class WhatIf(QWidget):
             columns,
             key=lambda row: row[0],
             name=Message("What if"),
-            empty=Message("Enter an order, a price move or both. Nothing is sent."),
+            empty=Message("Enter lots, a price move (-1.5 or -2%) or both. Nothing is sent."),
             toolbar=False,
         )
         inputs = row(margin=4)
-        for field, share in ((self.product, 5), (self.side, 0), (self.lots, 2), (self.shift, 5)):
+        for field, share in ((self.product, 8), (self.side, 0), (self.lots, 3), (self.shift, 3)):
             field.setMinimumWidth(36 if share else 0)
             inputs.addWidget(field, share)
         self.verdict.setContentsMargins(6, 0, 6, 2)

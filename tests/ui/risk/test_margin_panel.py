@@ -115,11 +115,12 @@ async def test_firm_keeps_three_kinds_apart_and_nets_no_shortfall(
     world.cash("C1", 400_000, advanced=True)
     QTest.keyClick(panel.scope, Qt.Key_Home)
     await world.reach(bench)
-    rows = cells(panel.firm.table, "Figure", "House", "Customers", "Advanced")
-    assert ("Cash", "10,000,000", "20,000,000", "400,000") in rows
-    assert ("Shortfall", "0", "1,000,000", "600,000") in rows
+    rows = cells(panel.firm.table, "Figure", "House", "Customers")
+    assert ("Cash", "10,000,000", "20,000,000") in rows
+    assert rows[1:3] == [("Firm's advance", "", "400,000"), ("Still to advance", "", "600,000")]
+    assert ("Shortfall", "0", "1,000,000") in rows
     panel.resize(800, 420)
-    click(panel.firm.table, 3, 2)
+    click(panel.firm.table, 5, 2)
     assert panel.firm.explanation.lines() == [("C2", "10,000,000"), ("C1", "+5,000,000")]
 
 
