@@ -1,0 +1,1 @@
+"""Block trades on the dealer's side: checks, applications, the inbox and published prices."""
