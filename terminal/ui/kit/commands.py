@@ -23,6 +23,7 @@ class Menu(Enum):
     FILE = auto()
     TRADE = auto()
     PANELS = auto()
+    WORKSPACE = auto()
     VIEW = auto()
     PRACTICE = auto()
     HELP = auto()
@@ -96,6 +97,14 @@ class Commands(QObject):
             self._global[action.id] = binding
             self.added.emit(trigger)
         return trigger
+
+    def remove(self, id: str) -> None:
+        """Withdraws a global command."""
+        binding = self._global.pop(id)
+        del self.actions[id]
+        self._bindings.remove(binding)
+        binding.trigger.setEnabled(False)
+        binding.trigger.deleteLater()
 
     def __getitem__(self, id: str) -> QAction:
         """A global command."""

@@ -97,7 +97,9 @@ class PriceField(_Field[Decimal]):
             price, steps = self.start(), 0
         if contract and price is not None and is_sane(price):
             onto_tick = contract.round_down if steps > 0 else contract.round_up
-            self.set_value(max(contract.tick, onto_tick(price) + steps * contract.tick))
+            stepped = onto_tick(price) + steps * contract.tick
+            # A strategy's price is a difference, and may be zero or less.
+            self.set_value(stepped if contract.legs else max(contract.tick, stepped))
 
 
 class LotsField(_Field[int]):

@@ -49,7 +49,7 @@ class Workbench(QObject):
 
     def __init__(self, desk: Desk, settings: Settings, verify: Verify | None = None) -> None:
         super().__init__()
-        self.desk, self.settings, self._verify = desk, settings, verify
+        self.desk, self.settings, self.verify = desk, settings, verify
         self.commands = Commands(settings, self.spawn)
         self.theme = saved_theme(settings)
         self.window: QWidget | None = None
@@ -110,7 +110,7 @@ class Workbench(QObject):
         self.commands.update()
 
     def open_panel(self, name: str, **state: object) -> QWidget | None:
-        """Shows and focuses a panel, or one more of a kind that allows many."""
+        """Shows and focuses a panel. A kind that allows many gets one more for a new state."""
         return self.opener(name, state)
 
     def spawn(self, work: Coroutine[Any, Any, object]) -> asyncio.Task[Any]:
@@ -178,17 +178,22 @@ class Workbench(QObject):
         dialog.selectFile(name)
         return next(iter(await self._files(dialog)), None)
 
+    async def choose_folder(self, title: Text) -> Path | None:
+        dialog = QFileDialog(None, str(title), self.settings.get("folder", ""))
+        dialog.setFileMode(dialog.FileMode.Directory)
+        return next(iter(await self._files(dialog)), None)
+
     async def supervisor(self) -> User | None:
         """The user, if a supervisor. Otherwise one who enters a token, or None."""
         if self.desk.user.may(Right.SUPERVISE):
             return self.desk.user
         text = tr("Only a supervisor may do this. Ask one to enter their token.")
-        while self._verify:
+        while self.verify:
             token = await self.prompt(tr("Supervisor's approval"), tr("Token"), text, secret=True)
             if not token:
                 break
             try:
-                user = await self._verify(token)
+                user = await self.verify(token)
             except (LinkError, InputError) as error:
                 text = tr("The token was not accepted: {cause}", cause=error)
                 continue

@@ -1,0 +1,1 @@
+"""The main window, and everything in it that is not a feature's panel."""
