@@ -1,0 +1,1 @@
+"""Options on Japanese government bond futures, and the futures themselves."""

@@ -1,0 +1,1 @@
+"""What options need on any exchange: a protocol, strategies, a model and a margin scan."""
