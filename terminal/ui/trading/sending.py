@@ -70,7 +70,7 @@ def send(
             orders.submit(follow, after=item.id, consent=consent)
         return item
 
-    return _with_consent(bench, describe(request), check, submit)
+    return with_consent(bench, describe(request), check, submit)
 
 
 def amend(
@@ -97,17 +97,19 @@ def amend(
         )
         return None if refusal else desk.state.instructions[id]
 
-    return _with_consent(
+    return with_consent(
         bench, describe(request), lambda: desk.orders.check_amendment(id, request), submit
     )
 
 
-def _with_consent(
+def with_consent(
     bench: Workbench,
     order: Message,
     check: Callable[[], Verdict],
     act: Callable[[Verdict, Consent], T],
 ) -> Coroutine[Any, Any, T | None]:
+    """Acts at once if there is nothing to ask, or else once it is agreed to."""
+
     async def done(outcome: T) -> T:
         return outcome
 

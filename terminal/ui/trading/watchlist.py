@@ -1,0 +1,217 @@
+"""Every listed product with its prices, favourites first."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from terminal.core.contracts import Contract
+from terminal.core.market import Depth
+from terminal.core.text import Message, tr
+from terminal.desk.tape import Tape
+from terminal.ui.kit import (
+    Column,
+    Kind,
+    Panel,
+    Table,
+    Token,
+    Workbench,
+    button,
+    row,
+    short_symbol,
+    sign_token,
+)
+from terminal.ui.trading import actions
+from terminal.ui.trading.condition import Conditions, written
+from terminal.venues.registry import spelling
+
+_ARROWS = {1: "▲", -1: "▼", 0: ""}
+_INTO_THE_LIST = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down)
+
+
+def favourites(bench: Workbench) -> list[str]:
+    return [x for x in bench.settings.get("favourites", list[object]()) if isinstance(x, str)]
+
+
+class Watchlist(Panel):
+    follows_prices = True
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self._conditions, self._tape = Conditions(self.desk), self.desk.feature(Tape)
+        self._listed: object = None
+        self._favourites: list[str] = []
+        self._only_favourites = False
+        self._names: dict[str, str] = {}
+        self.search = QLineEdit(placeholderText=tr("Search"), clearButtonEnabled=True)
+        self.search.setAccessibleName(str(actions.SEARCH.title))
+        self.search.setMaxLength(60)
+        self.exchange = QComboBox()
+        self.exchange.setAccessibleName(tr("Exchange"))
+        self.exchange.addItem(tr("All"), "")
+        for venue in self.desk.venues:
+            self.exchange.addItem(venue.code, venue.code)
+        self.table = Table(
+            bench,
+            self._columns(),
+            key=lambda contract: contract.symbol,
+            name=Message("Watchlist"),
+            empty=Message("No product matches. Change the search, or star some favourites."),
+            toolbar=False,
+        )
+        only = self.bind(
+            actions.ONLY_FAVOURITES, self._toggle_only, checked=lambda: self._only_favourites
+        )
+        self.bind(actions.SEARCH, self._start_search)
+        self.table.menu_actions += [
+            self.bind(actions.OPEN_LADDER, lambda: self._open_ladder(self.table.current())),
+            self.bind(actions.FAVOUR, lambda: self._favour(self.table.selected())),
+        ]
+        self.body.addLayout(row(self.search, self.exchange, button(only, "★"), margin=4))
+        self.body.addWidget(self.table)
+        self.setFocusProxy(self.search)
+        self.search.textChanged.connect(self.refresh)
+        self.exchange.currentIndexChanged.connect(self.refresh)
+        self.table.selection_changed.connect(self._chosen)
+        self.table.clicked.connect(self._clicked)
+        self.table.activated.connect(self._open_ladder)
+        self.product_changed.connect(self._mark_current)
+
+    def refresh(self) -> None:
+        now, self._favourites = self.desk.clock.now(), favourites(self.bench)
+        wanted = self.search.text(), self.exchange.currentData(), self._only_favourites
+        listed = (wanted, self._favourites, now.replace(second=0, microsecond=0))
+        if listed != self._listed:
+            self._listed = listed
+            self.table.set_rows(self._matching(self.desk.venues.contracts(now)))
+            if not self.table.has_selection():
+                self._mark_current()
+        self.table.view.viewport().update()  # rows keep their order while prices move
+
+    def save_state(self) -> dict[str, Any]:
+        chosen = {"exchange": self.exchange.currentData(), "favourites": self._only_favourites}
+        return super().save_state() | chosen
+
+    def restore_state(self, state: Mapping[str, Any]) -> None:
+        super().restore_state(state)
+        self._only_favourites = bool(state.get("favourites"))
+        self.exchange.setCurrentIndex(max(0, self.exchange.findData(state.get("exchange", ""))))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _INTO_THE_LIST and self.search.hasFocus() and self.table.rows:
+            self.table.select(self.table.rows[0].symbol)
+            self.table.setFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def _matching(self, contracts: list[Contract]) -> list[Contract]:
+        words, venue = map(spelling, self.search.text().split()), self.exchange.currentData()
+        found = [c for c in contracts if not c.is_chain and venue in ("", c.venue)]
+        for word in words:
+            found = [contract for contract in found if word in self._spellings(contract)]
+        starred = [contract for contract in found if contract.symbol in self._favourites]
+        rest = [contract for contract in found if contract.symbol not in self._favourites]
+        return starred if self._only_favourites else starred + rest
+
+    def _spellings(self, contract: Contract) -> str:
+        if contract.symbol not in self._names:
+            names = (contract.symbol, contract.name, *contract.aliases)
+            self._names[contract.symbol] = " ".join(map(spelling, names))
+        return self._names[contract.symbol]
+
+    def _start_search(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _toggle_only(self) -> None:
+        self._only_favourites = not self._only_favourites
+        self.refresh()
+
+    def _favour(self, contracts: list[Contract]) -> None:
+        before, chosen = favourites(self.bench), [contract.symbol for contract in contracts]
+        kept = [symbol for symbol in before if symbol not in chosen]
+        self.bench.settings.set("favourites", kept + [x for x in chosen if x not in before])
+        self.refresh()
+
+    def _clicked(self, contract: Contract, column: Column[Contract]) -> None:
+        if column is self.table.columns[0]:
+            self._favour([contract])
+
+    def _chosen(self) -> None:
+        if contract := self.table.current():
+            self.bench.set_symbol(contract.symbol)
+
+    def _mark_current(self) -> None:
+        self.table.select(self.bench.symbol)
+
+    def _open_ladder(self, contract: Contract | None) -> None:
+        if contract:
+            self.bench.open_panel("ladder", symbol=contract.symbol)
+
+    def _columns(self) -> list[Column[Contract]]:
+        def figure(title: Message, read: Callable[[Depth], Decimal | None]) -> Column[Contract]:
+            def text(contract: Contract) -> str:
+                depth = self.desk.prices.depths.get(contract.symbol)
+                return written(contract, read(depth) if depth else None)
+
+            return Column(title, text, Kind.PRICE, tone=self._dimmed)
+
+        condition = self._conditions.of
+        return [
+            Column(
+                Message("★"),
+                lambda c: "★" if c.symbol in self._favourites else "☆",
+                tone=lambda c: Token.WARNING if c.symbol in self._favourites else Token.FAINT,
+            ),
+            Column(
+                Message("Product"),
+                lambda c: short_symbol(c.symbol),
+                tip=lambda c: f"{c.symbol}\n{c.name}",
+            ),
+            figure(Message("Bid"), lambda depth: depth.bid),
+            figure(Message("Offer"), lambda depth: depth.ask),
+            Column(
+                Message("↕"),
+                lambda c: "!" if condition(c).tone is Token.ERROR else _ARROWS[self._direction(c)],
+                tone=lambda c: condition(c).tone or sign_token(self._direction(c)),
+                tip=lambda c: condition(c).text,
+            ),
+            Column(
+                Message("Change"),
+                lambda c: "" if (change := self._change(c)) is None else f"{change:+.2f}%",
+                Kind.NUMBER,
+                tone=lambda c: self._dimmed(c) or sign_token(self._change(c)),
+            ),
+            Column(Message("Spread"), self._spread, Kind.NUMBER, tone=self._dimmed),
+            Column(Message("Volume"), self._volume, Kind.NUMBER, tone=self._dimmed),
+            Column(Message("Phase"), lambda c: condition(c).text, tone=lambda c: condition(c).tone),
+            Column(Message("Exchange"), lambda c: c.venue, tone=lambda c: Token.MUTED),
+            Column(Message("Name"), lambda c: c.name, hidden=True),
+        ]
+
+    def _dimmed(self, contract: Contract) -> Token | None:
+        return None if self._conditions.of(contract).is_live else Token.FAINT
+
+    def _direction(self, contract: Contract) -> int:
+        trail = self._tape.trail(contract.symbol)
+        return trail.direction if trail else 0
+
+    def _change(self, contract: Contract) -> Decimal | None:
+        """Of the mid since the last settlement, in per cent."""
+        depth = self.desk.prices.depths.get(contract.symbol)
+        if depth is None or depth.mid is None or not depth.previous:
+            return None
+        return round((depth.mid - depth.previous) * 100 / abs(depth.previous), 2) + 0
+
+    def _spread(self, contract: Contract) -> str:
+        depth = self.desk.prices.depths.get(contract.symbol)
+        if depth is None or depth.bid is None or depth.ask is None:
+            return ""
+        return contract.format(depth.ask - depth.bid)
+
+    def _volume(self, contract: Contract) -> str:
+        depth = self.desk.prices.depths.get(contract.symbol)
+        return f"{depth.volume:,}" if depth else ""
