@@ -23,6 +23,7 @@ class Line:
     rate: Decimal | None = ONE  # from the contract's currency; None when there is no price for it
     unrealised: Decimal = ZERO  # in the statement's currency
     realised: Decimal = ZERO
+    locked: Decimal = ZERO  # of `unrealised`: the value of bought options, which is no collateral
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -50,6 +51,10 @@ class Statement:
         return sum((line.unrealised for line in self.lines), ZERO)
 
     @property
+    def locked(self) -> Decimal:
+        return sum((line.locked for line in self.lines), ZERO)
+
+    @property
     def is_priced(self) -> bool:
         """False when some P&L is left out for want of a conversion rate."""
         return all(line.rate is not None for line in self.lines)
@@ -61,7 +66,7 @@ class Statement:
     @property
     def required(self) -> Decimal:
         """Base margin, less gains and plus losses. The rule sets no floor, so nor does this."""
-        return self.base - self.realised - self.unrealised
+        return self.base + self.locked - self.realised - self.unrealised
 
     @property
     def shortfall(self) -> Decimal:
@@ -75,9 +80,13 @@ class Statement:
 
     @property
     def withdrawable(self) -> Decimal:
-        """Closed gains free the deposit but cannot be taken themselves. Open gains free nothing."""
-        free = self.cash + self.realised + min(ZERO, self.unrealised) - self.base
-        return max(ZERO, min(self.cash, free))
+        """Closed gains free the deposit, but cannot be taken themselves."""
+        return max(ZERO, min(self.cash, self.free))
+
+    @property
+    def free(self) -> Decimal:
+        """What is over after base margin and losses. Open gains free nothing."""
+        return self.cash + self.realised + min(ZERO, self.unrealised - self.locked) - self.base
 
     @property
     def ratio(self) -> Decimal | None:

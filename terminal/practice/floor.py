@@ -123,7 +123,10 @@ class Floor(Department):
     def check_price(self, symbol: str, price: Decimal | None) -> Iterator[Violation]:
         """Refuses a strategy's price that no prices of its legs add up to."""
         legs = [(self.market(s), r) for s, r in self.exchange.venues.contract(symbol).legs]
-        if legs and price is not None and is_sane(price) and leg_prices(legs, price) is None:
+        if legs and all(abs(ratio) != 1 for _, ratio in legs):
+            text = Message("This exchange takes only strategies with a leg of one lot.")
+            yield Violation(Code.SYMBOL, "symbol", "Strategy prices", text)
+        elif legs and price is not None and is_sane(price) and leg_prices(legs, price) is None:
             text = Message(
                 "No prices of its legs add up to {price}. Enter a higher one.", price=price
             )

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from difflib import get_close_matches
+from functools import cached_property
 
 from terminal.core.contracts import Contract, venue_of
 from terminal.core.labels import either
@@ -12,11 +13,12 @@ from terminal.core.market import MarketState, Session, Terms
 from terminal.core.orders import OrderRequest
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
+from terminal.venues.options.venue import OptionsVenue
 from terminal.venues.venue import Venue
 
 LISTED_CONTRACTS = "Listed contracts"
 _MOST_CANDIDATES = 6
-_LONGEST_SYMBOL = 60
+_LONGEST_SYMBOL = 100
 
 
 class Venues:
@@ -28,6 +30,10 @@ class Venues:
 
     def __getitem__(self, code_or_symbol: str) -> Venue:
         return self._venues[venue_of(code_or_symbol)]
+
+    @cached_property
+    def with_options(self) -> list[OptionsVenue]:
+        return [venue for venue in self if isinstance(venue, OptionsVenue)]
 
     def contracts(self, at: datetime) -> list[Contract]:
         return [contract for venue in self for contract in venue.contracts(at)]
@@ -66,6 +72,9 @@ class Venues:
         typed = unicodedata.normalize("NFKC", text[: _LONGEST_SYMBOL + 1]).strip().upper()
         if contract := self.find(typed):
             return contract
+        for venue in self.with_options:
+            if contract := venue.read(typed):
+                return contract
         key = spelling(typed)
         listed = self.contracts(at)
         whole = [c for c in listed if key in _spellings(c, with_month=True)]

@@ -61,8 +61,7 @@ def withdrawable(books: Books, ledger: Ledger, currency: str, valuation: Valuati
     if statement is None or not statement.is_priced:
         return ZERO
     kept = worst_case_margin(books, ledger, currency) - statement.base
-    free = statement.cash + statement.realised + min(ZERO, statement.unrealised) - statement.base
-    return max(ZERO, min(statement.withdrawable, free - kept))
+    return max(ZERO, min(statement.withdrawable, statement.free - kept))
 
 
 def worst_case_lots(books: Books, ledger: Ledger, symbol: str, buy: int = 0, sell: int = 0) -> int:
