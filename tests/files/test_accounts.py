@@ -1,11 +1,12 @@
 from decimal import Decimal as D
 
+import openpyxl
 import pytest
 
 from terminal.core.accounts import Account, AccountKind, Closing
 from terminal.core.ledger import Ledger
 from terminal.files.accounts import ACCOUNT_COLUMNS, read_accounts
-from terminal.files.tables import parse_table
+from terminal.files.tables import parse_table, read_table
 
 KNOWN = Account("C1", AccountKind.CUSTOMER, name="Known", alert=D(1), loss_cut=D("0.5"))
 
@@ -67,3 +68,15 @@ def test_account_given_twice_is_taken_once():
     first, second = read("account,kind\nC9,customer\nC9,house")
     assert first.account.kind is AccountKind.CUSTOMER
     assert [str(fault) for fault in second.faults] == ["Line 2 has this account already."]
+
+
+def test_workbook_cell_that_shows_50_per_cent_is_a_half(tmp_path):
+    book = openpyxl.Workbook()
+    for cells in (["account", "kind", "loss-cut", "非居住者"], [1001, "customer", 0.5, True]):
+        book.active.append(cells)
+    book.active["C2"].number_format = "0%"
+    book.save(tmp_path / "a.xlsx")
+    (row,) = read_accounts(read_table(tmp_path / "a.xlsx", ACCOUNT_COLUMNS), {}, "M1")
+    assert row.account == Account(
+        "1001", AccountKind.CUSTOMER, loss_cut=D("0.5"), non_resident=True
+    )

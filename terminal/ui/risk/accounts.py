@@ -52,7 +52,7 @@ class AccountsPanel(ValuedPanel):
         for widget in (self.short_button, *self.buttons):
             self.table.toolbar.addWidget(widget)
         self.table.activated.connect(lambda ledger: bench.set_account(_id(ledger)))
-        self.table.view.verticalScrollBar().valueChanged.connect(self.scrolled)
+        self.table.view.verticalScrollBar().valueChanged.connect(self.value_again)
         self.body.addWidget(self.table)
         self.setFocusProxy(self.table)
 

@@ -83,6 +83,8 @@ class Gauge(QWidget):
                 painter.drawText(QRect(left, foot.y(), width + 2, foot.height()), 0, name)
                 free = left + width + _EDGE
             end = cells.level(span)
-            if free + metrics.horizontalAdvance(end) < foot.right():
+            if (self._levels or self.ratio is not None) and free + metrics.horizontalAdvance(
+                end
+            ) < foot.right():
                 painter.setPen(theme.colour(Token.FAINT))
                 painter.drawText(foot, _Align.AlignRight, end)

@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QSplitter
 
 from terminal.core.accounts import Right
 from terminal.core.orders import Side
@@ -20,7 +21,6 @@ from terminal.ui.kit import (
     Token,
     Workbench,
     button,
-    row,
     short_symbol,
     side_token,
     sign_token,
@@ -31,6 +31,10 @@ from terminal.ui.risk.closing import Target, close
 from terminal.ui.risk.holdings import HELD, Holding, Part, holdings
 from terminal.ui.risk.scope import Scope
 from terminal.ui.risk.valued import ValuedPanel
+
+_TALL = 11  # rows of height that hold both tables
+_WIDE = 115  # digits of width that hold both totals
+_ANY = 2**24 - 1  # Qt's largest height
 
 
 class PositionsPanel(ValuedPanel):
@@ -53,13 +57,13 @@ class PositionsPanel(ValuedPanel):
         )
         self.scope = Scope(bench)
         self.open_total, self.closed_total = Label(bold=True), Label(bold=True)
-        self._shows_lots = True
+        self._lots_below, self._lots_instead = True, False
         self._listed: tuple[object, list[Holding]] = (None, [])
         self._lay_out()
         self.scope.picked.connect(self.invalidate)
         self.table.selection_changed.connect(self._selected)
         self.table.clicked.connect(lambda holding: bench.set_symbol(holding.symbol))
-        self.table.view.verticalScrollBar().valueChanged.connect(self.scrolled)
+        self.table.view.verticalScrollBar().valueChanged.connect(self.value_again)
         self.setFocusProxy(self.table)
 
     def shows_every_account(self) -> bool:
@@ -71,26 +75,37 @@ class PositionsPanel(ValuedPanel):
         self.fill(self.table, self._holdings, lambda holding: holding.account)
         self._show_lots()
         currency = self.desk.margin.currency
-        for label, figure in ((self.open_total, Figure.OPEN), (self.closed_total, Figure.CLOSED)):
-            total = self._total(figure)
-            label.say(f"{cells.money(total, currency, signed=True)} {currency}", sign_token(total))
+        held, closed = self._total(Figure.OPEN), self._total(Figure.CLOSED)
+        amounts = [f"{cells.money(x, currency, signed=True)} {currency}" for x in (held, closed)]
+        self.open_total.say(tr("Open {amount}", amount=amounts[0]), sign_token(held))
+        self.closed_total.say(tr("Closed {amount}", amount=amounts[1]), sign_token(closed))
+        self.closed_total.setVisible(self.width() >= self.bench.theme.width(_WIDE))
+        if self.table.view.isColumnHidden(0) == self.scope.is_all:
+            self.table.show_column(0, self.scope.is_all)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.value_again()
 
     def save_state(self) -> dict[str, Any]:
-        return super().save_state() | {"all": self.scope.is_all, "lots": self._shows_lots}
+        return super().save_state() | {"all": self.scope.is_all, "lots": self._lots_below}
 
     def restore_state(self, state: Mapping[str, Any]) -> None:
         super().restore_state(state)
         self.scope.show_all(bool(state.get("all", self.scope.is_all)))
-        self._shows_lots = bool(state.get("lots", self._shows_lots))
+        self._lots_below = bool(state.get("lots", self._lots_below))
         self.invalidate()
 
     def _lay_out(self) -> None:
         closing = self.bind(actions.CLOSE, self._close, enabled=self._targets)
         offset = self.bind(actions.CLOSE_OUT, self._close_out, enabled=self._is_hedged)
-        lots = self.bind(actions.LOTS, self._toggle_lots, checked=lambda: self._shows_lots)
+        lots = self.bind(
+            actions.LOTS, self._toggle_lots, enabled=self.table.current, checked=self._wants_lots
+        )
         self.close_button = button(closing, tr("Close…"))
         self.close_out_button = button(offset, tr("Close out…"))
-        for widget in (self.scope, self.close_button, self.close_out_button):
+        self.lots_button = button(lots, tr("Lots"))
+        self.table.activated.connect(lambda: self._wants_lots() or self._toggle_lots())
+        for widget in (self.scope, self.lots_button, self.close_button, self.close_out_button):
             self.table.toolbar.addWidget(widget)
         self.table.menu_actions += [closing, offset, lots]
         self.lots.menu_actions += [closing, offset]
@@ -100,13 +115,11 @@ class PositionsPanel(ValuedPanel):
             splitter.addWidget(table)
         splitter.setSizes([3000, 2000])
         self.lots.hide()
-        footer = QWidget()
-        names = Label(tr("Open P&L"), Token.MUTED), Label(tr("Closed P&L"), Token.MUTED)
-        footer.setLayout(row(None, names[0], self.open_total, names[1], self.closed_total))
-        names[1].setIndent(10)
-        footer.setContentsMargins(6, 2, 6, 2)
-        self.body.addWidget(splitter, 1)
-        self.body.addWidget(footer)
+        self.open_total.setMinimumWidth(self.bench.theme.width(20))  # so the buttons keep still
+        self.table.toolbar.addSpacing(6)
+        self.table.toolbar.addWidget(self.open_total)
+        self.table.toolbar.addWidget(self.closed_total)
+        self.body.addWidget(splitter)
 
     def _holdings(self) -> list[Holding]:
         desk, account = self.desk, None if self.scope.is_all else self.bench.account
@@ -132,15 +145,32 @@ class PositionsPanel(ValuedPanel):
         self.lots.select()
         self._show_lots()
 
+    def _is_tall(self) -> bool:
+        return self.height() >= self.bench.theme.row_height * _TALL
+
+    def _wants_lots(self) -> bool:
+        wanted = self._lots_below if self._is_tall() else self._lots_instead
+        return wanted and self.table.current() is not None
+
     def _show_lots(self) -> None:
-        holding = self.table.current() if self._shows_lots else None
+        """Below the positions or, in a low dock and only when asked, in their place."""
+        holding = self.table.current() if self._wants_lots() else None
+        self._lots_instead &= holding is not None
+        instead = self._lots_instead and not self._is_tall()
         self.lots.set_rows(holding.parts() if holding else ())
         self.lots.setVisible(holding is not None)
-        of_lots = self.lots.has_selection()
-        self.close_button.setText(tr("Close lots…") if of_lots else tr("Close…"))
+        if instead != self.table.view.isHidden():
+            self.table.view.setHidden(instead)
+            self.table.setMaximumHeight(self.table.sizeHint().height() if instead else _ANY)
+            (self.lots if instead else self.table).setFocus()
+        self.close_button.setText(tr("Close lots…") if self.lots.has_selection() else tr("Close…"))
+        self.close_out_button.setVisible(self._is_hedged())
 
     def _toggle_lots(self) -> None:
-        self._shows_lots = not self._shows_lots
+        if self._is_tall():
+            self._lots_below = not self._lots_below
+        else:
+            self._lots_instead = not self._lots_instead
         self._show_lots()
 
     def _targets(self) -> list[Target]:
@@ -190,10 +220,13 @@ def _columns(currency: str) -> list[Column[Holding]]:
         cells.pnl_column(Message("Open P&L"), lambda h: h.pnl(closed=False), lambda _: currency),
         cells.pnl_column(Message("Closed P&L"), lambda h: h.pnl(closed=True), lambda _: currency),
         Column(Message("State"), _state, tone=lambda _: Token.WARNING),
-        _quoted(Message("Open, as quoted"), currency, closed=False),
-        _quoted(Message("Closed, as quoted"), currency, closed=True),
+        _quoted(Message("Open (ccy)"), currency, closed=False),
+        _quoted(Message("Closed (ccy)"), currency, closed=True),
         Column(
-            Message("Loss-cut at"), lambda h: cells.price(h.contract, h.loss_cut_price), Kind.PRICE
+            Message("Loss-cut at"),
+            lambda h: cells.price(h.contract, h.loss_cut_price),
+            Kind.PRICE,
+            hidden=True,
         ),
     ]
 

@@ -38,7 +38,7 @@ class ValuedPanel(Panel):
         self._rest_until = 0.0
         super().invalidate()
 
-    def scrolled(self) -> None:
+    def value_again(self) -> None:
         """Values the rows that came into view, without sorting them all again."""
         super().invalidate()
 

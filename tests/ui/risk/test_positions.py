@@ -36,7 +36,7 @@ async def test_position_shows_its_average_and_moves_with_the_bid(bench, panel, w
     await world.reach(bench)
     titles = "Product", "Long", "Average", "Market", "Open P&L", "State"
     assert cells(panel.table, *titles) == [("USD/JPY", "40", "150.150", "150.500", "+140,000", "")]
-    assert panel.open_total.text() == "+140,000 JPY"
+    assert panel.open_total.text() == "Open +140,000 JPY"
     bench.desk.prices.interrupt()
     bench.tick()
     assert cells(panel.table, "State") == [("Stale",)]
@@ -47,7 +47,7 @@ async def test_cross_shows_pnl_in_dollars_and_in_yen(bench, panel, world, cells)
     world.quote("1.0949", "1.0950", EURUSD)
     world.quote("149.995", "150.005")
     await world.reach(bench)
-    assert cells(panel.table, "Open, as quoted", "Open P&L") == [("+100.00 USD", "+15,000")]
+    assert cells(panel.table, "Open (ccy)", "Open P&L") == [("+100.00 USD", "+15,000")]
 
 
 async def test_all_accounts_are_listed_and_summed(bench, panel, world, cells):
@@ -57,7 +57,7 @@ async def test_all_accounts_are_listed_and_summed(bench, panel, world, cells):
     QTest.keyClick(panel.scope, Qt.Key_Home)
     await world.reach(bench)
     assert cells(panel.table, "Account", "Open P&L") == [("H1", "-10,000"), ("C1", "+29,700")]
-    assert (panel.open_total.text(), bench.account) == ("+19,700 JPY", "H1")
+    assert (panel.open_total.text(), bench.account) == ("Open +19,700 JPY", "H1")
 
 
 async def test_lots_show_four_parts_and_when_closed_pnl_settles(bench, panel, world, click, cells):
@@ -74,6 +74,19 @@ async def test_lots_show_four_parts_and_when_closed_pnl_settles(bench, panel, wo
         ("Long", "+10,000", "+10,000", "0", "+400", ""),
         ("Closed lots", "+5,000", "0", "-1,000", "+200", "+4,200 JPY on 2026-12-18"),
     ]
+
+
+async def test_low_dock_shows_lots_in_place_of_positions_when_asked(bench, panel, world, click):
+    panel.resize(680, 130)
+    world.trade("H1", 3, "150.000")
+    await world.reach(bench)
+    click(panel.table, 0)
+    assert not panel.lots.isVisible()
+    QTest.keyClick(panel.table.view, Qt.Key_Return)
+    assert (panel.lots.isVisible(), panel.table.view.isVisible()) == (True, False)
+    bench.set_account("C1")
+    bench.tick()
+    assert (panel.lots.isVisible(), panel.table.view.isVisible()) == (False, True)
 
 
 async def test_close_is_split_to_the_largest_order_after_one_question(
