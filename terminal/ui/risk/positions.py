@@ -104,7 +104,7 @@ class PositionsPanel(ValuedPanel):
         self.close_button = button(closing, tr("Close…"))
         self.close_out_button = button(offset, tr("Close out…"))
         self.lots_button = button(lots, tr("Lots"))
-        self.table.activated.connect(lambda: self._wants_lots() or self._toggle_lots())
+        self.table.activated.connect(self._toggle_lots)
         for widget in (self.scope, self.lots_button, self.close_button, self.close_out_button):
             self.table.toolbar.addWidget(widget)
         self.table.menu_actions += [closing, offset, lots]
