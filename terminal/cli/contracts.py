@@ -1,6 +1,7 @@
 """`kawase contracts`: the contracts listed at some time."""
 
 import argparse
+import sys
 
 from terminal.cli.options import FINE, add_options, print_json, print_table, time_asked
 from terminal.cli.wiring import venues_for
@@ -8,6 +9,7 @@ from terminal.core.contracts import Contract
 from terminal.core.money import plain
 from terminal.core.text import InputError, tr
 from terminal.venues.registry import spelling
+from terminal.venues.sheets import holiday_warnings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +27,10 @@ def run(arguments: argparse.Namespace) -> int:
             tr("“{text}” is not an exchange. Choose from {codes}.", text=asked, codes=codes)
         )
     at = time_asked(arguments)
-    listed = [_describe(contract) for venue in chosen for contract in venue.contracts(at)]
+    contracts = [contract for venue in chosen for contract in venue.contracts(at)]
+    for warning in holiday_warnings(venues, contracts, at):
+        print(f"kawase: {warning}", file=sys.stderr)
+    listed = [_describe(contract) for contract in contracts]
     if arguments.json:
         print_json(listed)
     elif listed:

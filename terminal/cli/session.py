@@ -1,12 +1,14 @@
 """`kawase session`: whether a contract can be traded at some time."""
 
 import argparse
+import sys
 
 from terminal.cli.options import FINE, add_options, print_json, print_table, time_asked
 from terminal.cli.wiring import venues_for
 from terminal.core.labels import label
 from terminal.core.text import InputError, tr
 from terminal.core.violations import Violation
+from terminal.venues.sheets import holiday_warnings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +21,8 @@ def run(arguments: argparse.Namespace) -> int:
     contract = venues.resolve(arguments.symbol, at)
     if isinstance(contract, Violation):
         raise InputError(str(contract.message))
+    for warning in holiday_warnings(venues, [contract], at):
+        print(f"kawase: {warning}", file=sys.stderr)
     session = venues.session(contract, at)
     day = session.trading_day.isoformat() if session.trading_day else None
     if arguments.json:

@@ -1,6 +1,6 @@
-"""What only some exchanges have. Ask it of `editions.in_force(venue, at)`."""
+"""What only some exchanges have. Each is asked for with `isinstance`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -69,3 +69,11 @@ class DescribesContracts(Protocol):
 class ChecksItsData(Protocol):
     def flaws(self) -> Iterable[Flaw]:
         """What in its rulebook data is of the right type, yet cannot be."""
+
+
+def one_of(path: tuple[str, ...], value: str, choices: Collection[str]) -> Iterator[Flaw]:
+    if value not in choices:
+        text = Message(
+            "“{value}” is not one of {choices}.", value=value, choices=", ".join(choices)
+        )
+        yield path, text

@@ -8,13 +8,13 @@ from zoneinfo import ZoneInfo
 
 from terminal.core.orders import Duration, OrderType
 from terminal.core.text import Message
-from terminal.venues.days import DAY, SATURDAY
+from terminal.venues.days import DAY, SATURDAY, Holidays
 from terminal.venues.futures.hours import STARTS, Timetable, TradingDay
 from terminal.venues.futures.products import Product
 from terminal.venues.futures.rules import DURATIONS
-from terminal.venues.traits import Flaw
+from terminal.venues.traits import Flaw, one_of
 
-_A_MONDAY = date(2024, 7, 8)
+_A_MONDAY = date(2025, 7, 7)
 _MOST_MONTHS = 24
 
 
@@ -27,6 +27,8 @@ def find(
             yield from one_of(("orders", kind), duration, allowed)
     for name, row in data["sessions"].items():
         yield from one_of(("sessions", name, "starts"), row["starts"], STARTS)
+    for key, row in data["calendars"].items():
+        yield from _of_calendar(key, row)
     timetable = Timetable(data["sessions"], zone, lambda day: day.weekday() < SATURDAY)
     days = [timetable.of(_A_MONDAY + n * DAY) for n in range(3)]
     yield from _of_hours(days)
@@ -34,12 +36,11 @@ def find(
         yield from _of_product(product, rules, days[1])
 
 
-def one_of(path: tuple[str, ...], value: str, choices: Collection[str]) -> Iterator[Flaw]:
-    if value not in choices:
-        text = Message(
-            "“{value}” is not one of {choices}.", value=value, choices=", ".join(choices)
-        )
-        yield path, text
+def _of_calendar(key: str, row: Mapping[str, Any]) -> Iterator[Flaw]:
+    try:
+        Holidays(row).is_open(_A_MONDAY)
+    except (ValueError, LookupError, NotImplementedError) as error:
+        yield ("calendars", key), Message("These holidays cannot be found: {error}.", error=error)
 
 
 def _of_hours(days: list[TradingDay]) -> Iterator[Flaw]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 from zoneinfo import ZoneInfo
 
@@ -47,7 +47,6 @@ class FuturesVenue(ABC):
         self.clearing = FuturesClearing(self)
         self.timetable = Timetable(data["sessions"], self.zone, self.is_trading_day)
         self._special_holidays = frozenset(data["special_holidays"])
-        self._rules = OrderRules(data)
         self._known: dict[str, Contract] = {}
         self._months = lru_cache(maxsize=1024)(self._work_out_months)
         self._listed = lru_cache(maxsize=8)(self._work_out_listed)
@@ -153,6 +152,10 @@ class FuturesVenue(ABC):
 
     def flaws(self) -> Iterator[Flaw]:
         return flaws.find(self.data, self.products, self.expiry_rules, self.zone)
+
+    @cached_property
+    def _rules(self) -> OrderRules:
+        return OrderRules(self.data)
 
     def _contract(self, product: Product, month: date) -> Contract:
         symbol = f"{self.code}:{product.code}:{month:%Y-%m}"

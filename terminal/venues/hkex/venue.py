@@ -16,11 +16,10 @@ from terminal.venues.days import (
     shift,
     third_wednesday,
 )
-from terminal.venues.futures.flaws import one_of
 from terminal.venues.futures.products import Product
 from terminal.venues.futures.venue import FuturesVenue
 from terminal.venues.hkex.final_price import final_price
-from terminal.venues.traits import Flaw, PositionLimit
+from terminal.venues.traits import Flaw, PositionLimit, one_of
 
 _MOST_PLACES = 8
 _LONGEST_SPOT_PERIOD = 20
