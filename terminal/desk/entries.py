@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import ClassVar, Literal
 
 from terminal.core.events import Event
 from terminal.core.orders import OrderRequest, Status
@@ -15,6 +15,13 @@ from terminal.venues.books import BooksImage
 @dataclass(frozen=True, kw_only=True)
 class Entry(Event):
     by: str = ""  # the user; empty when the desk acted on its own
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paper(Entry):
+    """A feature's own entry, kept with the exchange's papers to rebuild the feature from."""
+
+    lasting: ClassVar[bool] = False  # it still holds on another exchange
 
 
 @dataclass(frozen=True, kw_only=True)

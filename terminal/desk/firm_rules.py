@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from terminal.core.accounts import Closing
@@ -49,7 +49,26 @@ class FirmRules:
         }
 
     def breach(self, order: Candidate, limit: Limit) -> Breach:
-        return self._measures[limit.measure](order, limit)
+        parts = self.legs(order) if limit.measure is Measure.POSITION else [order]
+        return next(filter(None, (self._measures[limit.measure](x, limit) for x in parts)), None)
+
+    def legs(self, order: Candidate) -> list[Candidate]:
+        """A strategy as an order for each of its legs, and any other order as itself."""
+        request = order.request
+        return [
+            replace(
+                order,
+                request=replace(
+                    request,
+                    symbol=symbol,
+                    side=request.side if ratio > 0 else request.side.opposite,
+                    quantity=request.quantity * abs(ratio),
+                ),
+                contract=self._books.venues.contract(symbol),
+                replacing=order.replacing * abs(ratio),
+            )
+            for symbol, ratio in order.contract.legs
+        ] or [order]
 
     def count(self, at: datetime, request: OrderRequest) -> None:
         """Notes an order that is leaving."""
@@ -59,6 +78,8 @@ class FirmRules:
 
     def only_reduces(self, order: Candidate) -> bool:
         """Whether it, and the live orders like it, can do no more than close what is held."""
+        if order.contract.legs:
+            return all(map(self.only_reduces, self.legs(order)))
         request, books = order.request, self._books
         designated = order.ledger.account.closing is Closing.DESIGNATED
         if designated and request.effect is not Effect.CLOSE:
@@ -118,6 +139,8 @@ class FirmRules:
         )
 
     def _distance(self, order: Candidate, limit: Limit) -> Breach:
+        if order.contract.legs:  # a strategy's price can be zero or less
+            return None
         market = self._prices.marks().mid(order.request.symbol)
         for field, price in (("price", order.request.price), ("trigger", order.request.trigger)):
             if price is None:
@@ -173,6 +196,8 @@ class FirmRules:
 
     def _self_match(self, order: Candidate, limit: Limit) -> Breach:
         request, ledgers = order.request, self._books.ledgers
+        if request.type is OrderType.BLOCK:  # it never meets the book
+            return None
         any_two = self._books.venues[order.contract.venue].matching is not Matching.MARKET_MAKER
         for other in self._books.live_in(request.symbol):
             if other.request.side is request.side or not _crosses(request, other):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from terminal.core.accounts import Closing, Right
+from terminal.core.accounts import Closing, Right, User
 from terminal.core.labels import label
 from terminal.core.market import Phase
-from terminal.core.money import format_money
+from terminal.core.money import ZERO, format_money
 from terminal.core.orders import Effect, OrderRequest, OrderType
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
@@ -35,6 +35,17 @@ class Timing(Enum):
 
 
 @dataclass(frozen=True, slots=True)
+class Consent:
+    """What has been agreed to for one order."""
+
+    warnings: bool = False  # the dealer has seen them
+    supervisor: User | None = None  # overrides the firm's limits, once
+
+
+NO_CONSENT = Consent()
+
+
+@dataclass(frozen=True, slots=True)
 class Verdict:
     violations: tuple[Violation, ...] = ()
     warnings: tuple[Violation, ...] = ()  # the order goes once the dealer confirms these
@@ -43,6 +54,13 @@ class Verdict:
     def overridable(self) -> bool:
         """Whether a supervisor could let it through: only firm limits stand in its way."""
         return bool(self.violations) and all(v.rule == FIRM_LIMITS for v in self.violations)
+
+    def standing(self, consent: Consent) -> tuple[Violation, ...]:
+        """What still stops an order, given what has been agreed to."""
+        overrides = consent.supervisor is not None and consent.supervisor.may(Right.SUPERVISE)
+        if self.violations:
+            return () if overrides and self.overridable else self.violations
+        return () if consent.warnings or overrides else self.warnings
 
 
 class Gate:
@@ -150,24 +168,26 @@ class Gate:
         rule = self._books.venues[contract.venue].clearing.order_margin_rule(ledger)
         if rule is None or self.firm.only_reduces(order):
             return
-        added = self._margin.added_by(ledger, order.request, order.replacing)
+        legs = self.firm.legs(order)
+        added = sum((self._margin.added_by(ledger, x.request, x.replacing) for x in legs), ZERO)
         if added <= 0:
             return
         currency = contract.margin_currency
         statement = self._margin.statement(ledger, currency)
         needed = self._margin.order_margin(ledger, currency) + added
+        collateral = statement.equity - statement.locked
         if not statement.is_priced:
             text = Message(
                 "Part of the account's P&L has no price to check margin by. Wait for one."
             )
             yield Violation(Code.MARGIN, "account", rule, text)
-        elif needed > statement.equity:
+        elif needed > collateral:
             text = Message(
                 "Order margin would be {needed} {currency}, and the account has {equity}. "
                 "Deposit {short}, or enter fewer lots.",
                 needed=format_money(needed, currency),
                 currency=currency,
-                equity=format_money(statement.equity, currency),
-                short=format_money(needed - statement.equity, currency),
+                equity=format_money(collateral, currency),
+                short=format_money(needed - collateral, currency),
             )
             yield Violation(Code.MARGIN, "quantity", rule, text)

@@ -1,32 +1,23 @@
 """What a dealer does with orders: submit, amend, cancel and close."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
-from terminal.core.accounts import Closing, Right, User
+from terminal.core.accounts import Closing, Right
 from terminal.core.market import Phase
 from terminal.core.orders import Duration, Effect, OrderRequest, OrderType, Side, Status
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
 from terminal.desk import entries
 from terminal.desk.courier import Courier
-from terminal.desk.gate import DESK, Gate, Timing, Verdict
+from terminal.desk.gate import DESK, NO_CONSENT, Consent, Gate, Timing, Verdict
 from terminal.desk.instructions import Instruction
 from terminal.desk.link import Link
 from terminal.desk.recorder import Recorder
 
-
-@dataclass(frozen=True, slots=True)
-class Consent:
-    """What has been agreed to for one order."""
-
-    warnings: bool = False  # the dealer has seen them
-    supervisor: User | None = None  # overrides the firm's limits, once
-
-
-NO_CONSENT = Consent()
+__all__ = ["NO_CONSENT", "Consent", "Orders"]
 
 
 class Orders:
@@ -76,7 +67,7 @@ class Orders:
             return self._state.instructions[id]
         id, request = id or self._new_id(), self._normal(request)
         verdict = self.check(request, after=after, hold=hold)
-        violations = self._standing(verdict, consent)
+        violations = verdict.standing(consent)
         opens = self._next_session(request) if hold and not (violations or after) else None
         self._recorder.record(
             entries.Instructed(
@@ -131,7 +122,7 @@ class Orders:
             quantity=item.request.quantity if quantity is None else quantity,
         )
         verdict = self.check_amendment(id, request)
-        if violations := self._standing(verdict, consent):
+        if violations := verdict.standing(consent):
             self._recorder.record(entries.Declined(at=now, by=user, id=id, violations=violations))
         elif request != item.request:
             self._recorder.record(
@@ -227,13 +218,6 @@ class Orders:
         if designated and request.type is OrderType.LOSS_CUT:
             return replace(request, effect=Effect.CLOSE)
         return request
-
-    def _standing(self, verdict: Verdict, consent: Consent) -> tuple[Violation, ...]:
-        """What still stops an order, given what has been agreed to."""
-        overrides = consent.supervisor is not None and consent.supervisor.may(Right.SUPERVISE)
-        if verdict.violations:
-            return () if overrides and verdict.overridable else verdict.violations
-        return () if consent.warnings or overrides else verdict.warnings
 
     def _record_consent(self, item: Instruction, verdict: Verdict, consent: Consent) -> None:
         if waived := verdict.violations + verdict.warnings:

@@ -48,8 +48,10 @@ class Prices:
         now, depth = self._clock.now(), self.depths.get(symbol)
         if depth is not None and now - depth.at <= self._stale_after:
             return False
-        venues = self._books.venues
-        return venues.session(venues.contract(symbol), now).phase is Phase.OPEN
+        contract = self._books.venues.contract(symbol)
+        if contract.legs:
+            return any(self.is_stale(leg) for leg, _ in contract.legs)
+        return self._books.venues.session(contract, now).phase is Phase.OPEN
 
     def is_unquoted(self, symbol: str) -> bool:
         """Whether all that there is to go by is some earlier trade or settlement."""

@@ -7,13 +7,15 @@ from pydantic import Field
 from terminal.api.base import Model
 from terminal.api.catalog import AnyEvent
 from terminal.desk.audit.entries import DocumentIssued
+from terminal.desk.blocks.entries import BlockEntry
 from terminal.desk.entries import DeskEntry
 
 FORMAT = 1
 
-Recorded = AnyEvent | DeskEntry | DocumentIssued
+Recorded = AnyEvent | DeskEntry | DocumentIssued | BlockEntry
+AnyRecorded = Annotated[Recorded, Field(discriminator="kind")]
 
 
 class Record(Model):
-    event: Annotated[Recorded, Field(discriminator="kind")]
+    event: AnyRecorded
     number: int | None = None  # the exchange's, for an event that came on its stream

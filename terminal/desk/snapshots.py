@@ -17,7 +17,7 @@ DUE_AFTER = 2000  # entries
 KEPT = timedelta(days=10)
 
 
-class _Snapshot(Model):
+class Snapshot(Model):
     release: str
     entries: int
     image: StateImage
@@ -26,10 +26,10 @@ class _Snapshot(Model):
 def restore(log: EventLog, venues: Venues) -> tuple[DeskState, int]:
     """The latest snapshot's state, and how many entries it covers."""
     digest, _, body = (log.note("snapshot") or "").partition(" ")
-    if digest != _digest(body):
+    if digest != digest_of(body):
         return DeskState(venues), 0
     try:
-        snapshot = _Snapshot.model_validate_json(body)
+        snapshot = Snapshot.model_validate_json(body)
     except ValidationError:
         return DeskState(venues), 0
     if snapshot.release != __version__ or snapshot.entries > log.count:
@@ -39,16 +39,16 @@ def restore(log: EventLog, venues: Venues) -> tuple[DeskState, int]:
 
 def save_if_due(log: EventLog, state: DeskState, covered: int) -> None:
     if log.count - covered >= DUE_AFTER:
-        snapshot = _Snapshot(release=__version__, entries=log.count, image=_recent(state.image))
+        snapshot = Snapshot(release=__version__, entries=log.count, image=recent(state.image))
         body = snapshot.model_dump_json()
-        log.set_note("snapshot", f"{_digest(body)} {body}")
+        log.set_note("snapshot", f"{digest_of(body)} {body}")
 
 
-def _digest(body: str) -> str:
+def digest_of(body: str) -> str:
     return hashlib.sha256(body.encode()).hexdigest()
 
 
-def _recent(image: StateImage) -> StateImage:
+def recent(image: StateImage) -> StateImage:
     """Leaves out orders that ended long ago, and their fills. The journal keeps them all."""
     books = image.books
     times = [item.at for item in image.instructions.values()]

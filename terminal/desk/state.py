@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from terminal.api.catalog import ExchangeEvent
 from terminal.core import events
 from terminal.core.contracts import venue_of
 from terminal.core.events import Event, OrderEvent
@@ -14,6 +13,7 @@ from terminal.desk import entries
 from terminal.desk.entries import BreakFound, InstructionEntry
 from terminal.desk.instructions import Instruction
 from terminal.desk.limits import Limit, Mode
+from terminal.desk.records import AnyRecorded
 from terminal.venues.books import Books, BooksImage
 from terminal.venues.registry import Venues
 
@@ -34,7 +34,7 @@ class StateImage:
     cursor: int = 0  # the number of the last event taken from the exchange
     books: BooksImage = field(default_factory=BooksImage)
     instructions: dict[str, Instruction] = field(default_factory=dict)
-    papers: list[ExchangeEvent] = field(default_factory=list)
+    papers: list[AnyRecorded] = field(default_factory=list)
     breaks: dict[str, BreakFound] = field(default_factory=dict)
     liquidating: dict[str, str] = field(default_factory=dict)  # account: venue
     limits: tuple[Limit, ...] | None = None  # None until someone sets them
@@ -45,9 +45,9 @@ class StateImage:
 
 class DeskState:
     def __init__(self, venues: Venues, image: StateImage | None = None) -> None:
-        self.venues = venues
         self.version = 0  # grows with every change
         self.books = Books(venues)
+        self.venues = self.books.venues
         self._load(image or StateImage())
 
     @property
@@ -142,8 +142,13 @@ class DeskState:
     def _administer(self, entry: entries.Entry) -> None:
         image = self.image
         match entry:
+            case entries.Paper():
+                image.papers.append(entry)  # type: ignore[arg-type]
             case entries.Joined():
-                fresh = replace(image, books=BooksImage(), instructions={}, papers=[])
+                lasting: list[AnyRecorded] = [
+                    p for p in image.papers if isinstance(p, entries.Paper) and p.lasting
+                ]
+                fresh = replace(image, books=BooksImage(), instructions={}, papers=lasting)
                 self._load(replace(fresh, exchange=entry.exchange, cursor=0, liquidating={}))
             case entries.Reconciled():
                 self._adopt_books(entry.books)
@@ -209,6 +214,8 @@ class DeskState:
                     item.recalled[order.id] = 0
                 elif not item.withdrawn:
                     item.ending, item.violations = Status.REJECTED, event.violations
+            case events.OrderLimited():
+                item.request = replace(item.request, type=OrderType.LIMIT, price=event.price)
             case events.OrderReduced() if asked:
                 fewer = asked.quantity - order.request.quantity
                 item.request = replace(item.request, quantity=item.request.quantity - fewer)
