@@ -1,10 +1,14 @@
 """The features that every running desk starts, whether or not a panel shows them."""
 
+from terminal.desk.blocks.feature import Blocks
+from terminal.desk.corrections import Corrections
 from terminal.desk.desk import Feature
 from terminal.desk.shortfalls import Shortfalls
 
 # fmt: off
 DESK_FEATURES: tuple[type[Feature], ...] = (
     Shortfalls,
+    Blocks,
+    Corrections,
 )
 # fmt: on
