@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
-import qasync
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -24,6 +23,7 @@ from terminal.files.profiles import Profile
 from terminal.files.settings import Settings
 from terminal.ui.kit import Action, Menu, Workbench
 from terminal.ui.kit.dialogs import Question
+from terminal.ui.loop import EventLoop
 from terminal.ui.shell.leaving import may_leave
 from terminal.ui.shell.window import MainWindow
 from terminal.ui.signin import Choice, Doorman, SignInDialog
@@ -72,7 +72,7 @@ def run(
         while choice := await Sitting(place, settings, doorman).run(credentials):
             place, credentials = prepare(choice.profile), choice.credentials
 
-    with qasync.QEventLoop(_application()) as loop:
+    with EventLoop(_application()) as loop:
         asyncio.set_event_loop(loop)
         loop.run_until_complete(work())
 
@@ -101,7 +101,7 @@ class Sitting:
         with _catching(self._report), _on_signals(window.left.set):
             window.show()
             starting = asyncio.ensure_future(self._start(credentials))
-            starting.add_done_callback(lambda _: window.bench or window.left.set())
+            starting.add_done_callback(lambda _: None if window.bench else window.left.set())
             try:
                 while not window.left.is_set():
                     with suppress(TimeoutError):

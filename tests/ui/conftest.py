@@ -9,8 +9,7 @@ from datetime import datetime
 from decimal import Decimal
 
 import pytest
-import qasync
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QPushButton
 
 from terminal.api.commands import MoveCash, SaveAccount
@@ -28,6 +27,7 @@ from terminal.practice.exchange import Exchange
 from terminal.practice.server import serving
 from terminal.practice.users import OPERATOR
 from terminal.ui.kit import Workbench
+from terminal.ui.loop import EventLoop
 
 START = datetime.fromisoformat("2026-12-15T10:00+09:00")
 USERS = {role.value: User(role.value, role) for role in Role}  # a user's token is the role's name
@@ -38,7 +38,7 @@ ACCOUNTS = (
 )
 
 
-class Loop(qasync.QEventLoop):
+class Loop(EventLoop):
     """pytest-qt processes events between a test's phases, when the loop is not marked running."""
 
     def call_later(self, delay, callback, *args, context=None):
@@ -135,7 +135,7 @@ async def new_bench(qapp, exchange, venues, clock):
         yield start
     for widget in qapp.topLevelWidgets():
         widget.hide()
-        if widget.parent() is None:
+        if widget.parent() is None and widget.windowType() != Qt.Popup:  # completers own theirs
             widget.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     notes = [note for desk in desks for note in desk.notes.recent if note.topic is Topic.FAULT]

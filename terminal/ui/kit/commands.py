@@ -163,7 +163,11 @@ class Commands(QObject):
 
     def _meet(self, one: str, other: str) -> bool:
         scopes = {one.partition(".")[0], other.partition(".")[0]}
-        return self.is_global(one) or self.is_global(other) or len(scopes) == 1 or "table" in scopes
+        if self.is_global(one) or self.is_global(other) or len(scopes) == 1:
+            return True
+        # Tables are in many panels, but one with a table command's default key stands in for it.
+        default = self.actions[one].key
+        return "table" in scopes and not (default and default == self.actions[other].key)
 
     def _keep_keys(self, keys: dict[str, Any]) -> None:
         self._settings.set("keys", keys)

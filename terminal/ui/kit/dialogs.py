@@ -2,7 +2,15 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QDialog,
+    QFormLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from terminal.core.text import Message, tr
 from terminal.ui.kit.theme import Token
@@ -34,8 +42,10 @@ class Question(_Dialog):
         self.buttons = [QPushButton(str(choice).replace("&", "&&")) for choice in choices]
         self.body.addSpacing(4)
         self.body.addLayout(row(None, *self.buttons))
+        group = QButtonGroup(self)
         for index, choice in enumerate(self.buttons):
-            choice.clicked.connect(lambda _=False, index=index: self._choose(index))
+            group.addButton(choice, index)
+        group.idClicked.connect(self._choose)
         self.buttons[default].setDefault(True)
         self.buttons[default].setFocus()
         set_tone(self.buttons[default], Token.ACCENT, solid=True)
@@ -59,7 +69,7 @@ class FormDialog(_Dialog):
         self.body.addLayout(row(None, self.confirm, self.cancel))
         self.confirm.setDefault(True)
         set_tone(self.confirm, Token.ACCENT, solid=True)
-        self.confirm.clicked.connect(lambda: self.accept())
+        self.confirm.clicked.connect(self._confirmed)
         self.cancel.clicked.connect(self.reject)
 
     def add(self, name: Text, field: QWidget) -> None:
@@ -67,6 +77,9 @@ class FormDialog(_Dialog):
         self.form.addRow(Label(name, Token.MUTED), field)
         if self.form.rowCount() == 1:
             field.setFocus()
+
+    def _confirmed(self) -> None:
+        self.accept()
 
 
 class Prompt(FormDialog):

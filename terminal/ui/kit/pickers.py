@@ -87,7 +87,7 @@ class ProductPicker(QLineEdit):
         self._completer.setMaxVisibleItems(16)
         self._completer.activated.connect(self._pick)
         self.textEdited.connect(self._offer)
-        arrow = self.addAction(icon("down"), QLineEdit.ActionPosition.TrailingPosition)
+        arrow = self.addAction(icon("list"), QLineEdit.ActionPosition.TrailingPosition)
         arrow.triggered.connect(lambda: self._offer(""))
         self.set_symbol(symbol)
 

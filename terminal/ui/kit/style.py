@@ -41,6 +41,10 @@ QPushButton[solid="true"][tone="$name"]:enabled, QToolButton[solid="true"][tone=
 QPushButton[solid="true"][tone="$name"]:focus, QPushButton[solid="true"][tone="$name"]:hover,
 QPushButton[tone="$name"]:checked:focus { border-color: $text; }
 """)
+_MARK = Template("""
+QLabel[solid="true"][tone="warning"] { background: $amber; color: $ink; }
+#top[practice="true"] { border-top-color: $amber; }
+""")
 
 
 def apply_theme(theme: Theme) -> None:
@@ -84,4 +88,6 @@ def _sheet(theme: Theme) -> str:
             on=colours[Token.ON_COLOUR],
             text=colours[Token.TEXT],
         )
-    return sheet
+    # The light theme's amber is dark enough to read as text, and so too dull to be a mark.
+    amber, ink = (Theme().colour(token).name() for token in (Token.WARNING, Token.ON_COLOUR))
+    return sheet + _MARK.substitute(amber=amber, ink=ink)

@@ -133,13 +133,16 @@ class Workbench(QObject):
         return bool(found)
 
     async def show(self, dialog: QDialog) -> bool:
-        """Whether it was accepted. Read its fields at once: it is deleted soon after."""
+        """Whether it was accepted. It can be shown again."""
         done: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        dialog.finished.connect(lambda result: done.done() or done.set_result(result))
+        dialog.finished.connect(lambda result: None if done.done() else done.set_result(result))
+        focus = dialog.focusWidget()  # a change of parent forgets it
         dialog.setParent(self.window, dialog.windowFlags() | Qt.WindowType.Dialog)
         dialog.addActions([b.trigger for b in self.commands.reachable() if b.action.urgent])
         self.dialogs.append(dialog)
         dialog.open()
+        if focus:
+            focus.setFocus()
         try:
             return await done == QDialog.DialogCode.Accepted
         finally:

@@ -73,7 +73,7 @@ class Alerts(QObject):
         self._waiting: deque[Note] = deque(maxlen=200)
         self._tray: QSystemTrayIcon | None = None
         self._since_chime = QElapsedTimer()
-        self._waiting += filter(self._is_news, bench.desk.notes.recent)
+        self._waiting += (note for note in bench.desk.notes.recent if note.topic is Topic.FAULT)
         bench.desk.notes.listeners.append(self._noted)
         bench.frame.connect(self._announce)
 

@@ -23,13 +23,17 @@ class ModeSwitches(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench, self._controls = bench, bench.desk.controls
-        add, mode = bench.commands.add, lambda: self._controls.mode
+        add, controls = bench.commands.add, self._controls
         # A second press kills again. It never releases, so a double click is safe.
-        kill = add(KILL, lambda: bench.refused(self._controls.set_mode(Mode.KILLED)))
+        kill = add(KILL, lambda: bench.refused(controls.set_mode(Mode.KILLED)))
         reduce_only = add(
-            REDUCE_ONLY, self._toggle_reduce_only, checked=lambda: mode() is Mode.REDUCE_ONLY
+            REDUCE_ONLY, self._toggle_reduce_only, checked=lambda: controls.mode is Mode.REDUCE_ONLY
         )
-        add(RELEASE, lambda: self._loosen(Mode.NORMAL), enabled=lambda: mode() is not Mode.NORMAL)
+        add(
+            RELEASE,
+            lambda: self._loosen(Mode.NORMAL),
+            enabled=lambda: controls.mode is not Mode.NORMAL,
+        )
         self.reduce_only = button(reduce_only, tr("Reduce only"))
         self.kill = button(kill, tr("Kill switch"), Token.ERROR)
         for switch in (self.reduce_only, self.kill):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
-import PySide6QtAds as ads
+import PySide6QtAds as ads  # type: ignore[import-untyped]
 from PySide6.QtCore import QByteArray, QObject, Qt
 from PySide6.QtGui import QAction, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QApplication, QScrollArea, QWidget

@@ -63,7 +63,11 @@ class KeysDialog(QDialog):
         self.table.set_rows(
             sorted(
                 commands.actions.values(),
-                key=lambda a: (commands.key(a.id).isEmpty(), str(self._place(a)), not a.urgent),
+                key=lambda a: (
+                    commands.key(a.id).isEmpty(),
+                    not commands.is_global(a.id),
+                    not a.urgent,
+                ),
             )
         )
         self._start()

@@ -55,7 +55,8 @@ class MainWindow(QMainWindow):
         self.bench, bench.window = bench, self
         self.addActions([binding.trigger for binding in bench.commands.reachable()])
         bench.commands.added.connect(self.addAction)
-        link, centre = bench.desk.link, QWidget(objectName="chrome")
+        link, centre = bench.desk.link, QWidget()
+        centre.setObjectName("chrome")
         self.docks = Docks(bench, features.panels(), centre)
         bench.opener = self.docks.open
         self.switches, self.replay = ModeSwitches(bench), PracticeBar(bench)
@@ -111,7 +112,8 @@ class MainWindow(QMainWindow):
         find = button(bench.commands[menus.PALETTE.id])
         find.setIcon(icon("search"))
         find.setObjectName("find")
-        self._top = QFrame(objectName="top")
+        self._top = QFrame()
+        self._top.setObjectName("top")
         line = row(find, None, Label(tr("Account"), Token.MUTED), self.account)
         line.insertWidget(0, self.menu_bar, 0, Qt.AlignmentFlag.AlignVCenter)
         for widget in (self.mark, self.switches):
