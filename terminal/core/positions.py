@@ -41,6 +41,7 @@ class Carry:
     first: Decimal  # the settlement price of its first day
     mark: Decimal  # the latest settlement price
     swap: Decimal  # swap points so far, per long lot
+    paid: bool = False  # its moves have gone into cash, as a future's do
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -64,9 +65,9 @@ class Lot:
         """The price up to which its P&L has been accounted for."""
         return self.carry.mark if self.carry else self.price
 
-    def rolled(self, settlement: Decimal, swap: Decimal) -> "Lot":
+    def rolled(self, settlement: Decimal, swap: Decimal, *, paid: bool = False) -> "Lot":
         old = self.carry or Carry(settlement, settlement, ZERO)
-        carry = Carry(old.first, settlement, old.swap + swap)
+        carry = Carry(old.first, settlement, old.swap + swap, paid)
         return replace(self, carry=carry, carry_before=self.carry)
 
     def pnl(self, multiplier: Decimal, exit_price: Decimal | None = None) -> Pnl:
@@ -74,7 +75,7 @@ class Lot:
         lots = self.side.sign * self.quantity
         size = lots * multiplier
         closing = ZERO if exit_price is None else (exit_price - self.mark) * size
-        if self.carry is None:
+        if self.carry is None or self.carry.paid:
             return Pnl(closing=closing)
         first, mark = self.carry.first, self.carry.mark
         swap = self.carry.swap * lots

@@ -17,7 +17,9 @@ from terminal.core.money import ZERO
 from terminal.core.orders import Effect, Fill, Order, OrderRequest, OrderType, Side, Status
 from terminal.core.statements import Statement
 from terminal.core.violations import Violation
+from terminal.venues.editions import in_force
 from terminal.venues.registry import Venues
+from terminal.venues.traits import ChargesFees
 from terminal.venues.venue import HaltsTogether, Valuation
 
 _UNHEARD = (Status.SENDING, Status.UNKNOWN, Status.REFUSED)
@@ -220,7 +222,11 @@ class Books:
         fill = self.fills.get(event.fill_id)
         if fill and (ledger := self.ledgers.get(fill.account)):
             self.image.reversed_fills.add(fill.id)
-            ledger.unbook(self.venues.contract(fill.symbol), fill, event.day)
+            contract = self.venues.contract(fill.symbol)
+            ledger.unbook(contract, fill, event.day)
+            venue = in_force(self.venues[fill.symbol], fill.at)
+            if isinstance(venue, ChargesFees) and (fee := venue.fee(contract)):
+                ledger.charge(contract.margin_currency, -fee * fill.quantity)
 
     @contextmanager
     def _changing(self, order: Order) -> Iterator[Order]:

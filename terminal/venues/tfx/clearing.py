@@ -20,7 +20,7 @@ from terminal.venues.tfx.calendar import Calendar
 from terminal.venues.venue import Valuation
 
 YEN = "JPY"
-_ROUNDINGS = {"toward-zero": ROUND_DOWN, "down": ROUND_FLOOR, "half-up": ROUND_HALF_UP}
+ROUNDINGS = {"toward-zero": ROUND_DOWN, "down": ROUND_FLOOR, "half-up": ROUND_HALF_UP}
 
 
 def is_cross(contract: Contract) -> bool:
@@ -52,7 +52,7 @@ class TfxClearing:
         self._contracts = contracts
         self._calendar = calendar
         settings = data["clearing"]
-        self._rounding = _ROUNDINGS[settings["yen_rounding"]]
+        self._rounding = ROUNDINGS[settings["yen_rounding"]]
         self._close_out_fee = Decimal(settings["close_out_fee"])
         self._grace = timedelta(minutes=settings["close_out_grace_minutes"])
 
