@@ -197,3 +197,14 @@ async def test_hold_in_an_open_market_queues_nothing(rig, terminal):
     item = await terminal.place(buy(10), hold=True)
     await rig.run(RECOVERY)
     assert (item.status, rig.net()) == (Status.REJECTED, 0)
+
+
+async def test_journal_restored_from_a_backup_sends_nothing_twice(rig, terminal):
+    parent = await terminal.place(buy(10, "149.900"))
+    item = await terminal.place(sell(10, "150.500"), after=parent.id)
+    backup = list(terminal.desk.journal.bodies)
+    await fill(rig, 10)
+    await terminal.crash()
+    terminal.durable = backup
+    await terminal.restart()
+    assert [order.remaining for order in rig.live()] == [terminal[item].working] == [10]

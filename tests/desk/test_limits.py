@@ -1,10 +1,12 @@
 """Firm limits and order margin, in the one gate."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
 from terminal.core.accounts import AccountKind, Closing
+from terminal.core.contracts import Leg
 from terminal.core.orders import Duration, Status
 from terminal.core.violations import Code
 from terminal.desk import entries
@@ -205,3 +207,17 @@ async def test_customer_short_of_margin_can_still_close(rig, terminal):
     await rig.run()
     assert passes(terminal, sell(10, account="C1"))
     assert not passes(terminal, buy(1, account="C1"))
+
+
+async def test_strategy_is_measured_on_each_leg(rig, terminal, monkeypatch):
+    legs = (Leg("TFX:EUR/JPY", 1), Leg(USDJPY, -2))
+    spread = replace(rig.venues.contract(USDJPY), symbol="TFX:SPREAD", legs=legs)
+    monkeypatch.setitem(rig.venues["TFX"]._contracts, spread.symbol, spread)
+    rig.account("C1", AccountKind.CUSTOMER, cash=600_000)
+    rig.publish(margin=Decimal(60_000))
+    await terminal.place(sell(4))
+    limit(terminal, Measure.POSITION, 10, account="H1")
+    limit(terminal, Measure.DISTANCE, 1)
+    tried = [("H1", 3), ("H1", 4), ("C1", 5), ("C1", 6)]
+    requests = [buy(lots, "1.000", symbol=spread.symbol, account=id) for id, lots in tried]
+    assert [passes(terminal, request) for request in requests] == [True, False, True, False]

@@ -9,6 +9,7 @@ from terminal.api.commands import CancelOrder, PlaceOrder, QueryOrder
 from terminal.core.orders import Status
 from terminal.core.violations import Code
 from terminal.desk import entries
+from terminal.desk.blocks.entries import BlockPolicySet, BlockStopped, Policy
 from terminal.desk.gateway import SignInError
 from terminal.desk.limits import Limit, Measure
 from terminal.desk.link import LinkState
@@ -264,3 +265,16 @@ async def test_unexpected_error_in_a_stream_is_shown_and_the_stream_resumes(rig,
     await rig.run(RECOVERY)
     assert "a bug" in terminal.errors.pop()
     assert terminal.desk.link.is_up
+
+
+async def test_only_lasting_papers_outlive_a_reset_of_the_exchange(rig, terminal):
+    policy = BlockPolicySet(at=rig.clock.now(), policy=Policy(second_person=True))
+    stopped = BlockStopped(at=rig.clock.now(), id="B1")
+    for paper in (policy, stopped):
+        terminal.desk.recorder.record(paper)
+    await rig.run()
+    await terminal.restart()
+    assert terminal.desk.state.image.papers == [policy, stopped]
+    rig.restart_exchange(EventLog(None, FORMAT))
+    await rig.run(2)
+    assert terminal.desk.state.image.papers == [policy]

@@ -161,6 +161,7 @@ def check_wish(id, wish, desk, tally, now):
     elif item.ending is Status.REFUSED:
         require(item.violations, "lost", item)
     elif lasting or (item.status is Status.WORKING and not wish.after):
+        wanted = max(wanted, tally.filled[id])  # fills can overtake an amendment to fewer lots
         require(out == wanted, "lost", id, "has", out, "of", wanted, "lots out:", item)
     elif item.status is Status.CANCELLED:
         require(request.is_immediate or wish.after, "lost", item)
