@@ -32,6 +32,7 @@ from terminal.desk.recorder import Recorder
 from terminal.desk.settings import DeskSettings
 from terminal.desk.state import DeskState
 from terminal.venues import requests
+from terminal.venues.editions import keep_time
 
 _TICK = 0.25  # seconds between rounds, when nothing prompts one
 _ATTEMPTS = 3
@@ -65,6 +66,7 @@ class Desk:
         """`state` is what `journal.load` gave. `run` starts every id; it is random by default."""
         self.state, self.books, self.venues = state, state.books, state.venues
         self.journal, self.clock, self.settings = journal, clock, settings or DeskSettings()
+        keep_time(self.venues, clock.now)
         self._run = run or base64.b32encode(secrets.token_bytes(5)).decode()
         self._ids = itertools.count(1)
         self.recorder = recorder = Recorder(state, journal, clock)

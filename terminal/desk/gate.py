@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import Enum, auto
 
 from terminal.core.accounts import Closing, Right, User
@@ -17,6 +18,7 @@ from terminal.desk.link import Link
 from terminal.desk.margin import Margin
 from terminal.desk.prices import Prices
 from terminal.desk.recorder import Recorder
+from terminal.venues.position_limits import check_position_limits
 
 FIRM_LIMITS = "Firm limits"
 CONTROLS = "Firm controls"
@@ -26,6 +28,8 @@ DESK = "Kawase"
 _MALFORMED = {Code.SYMBOL, Code.PRICE, Code.TRIGGER}
 # These say nothing about an order that is sent later; it comes to the gate again then.
 _ONLY_WHEN_SENT = {Measure.POSITION, Measure.DAILY_LOSS, Measure.MESSAGE_RATE, Measure.SELF_MATCH}
+# An order that only reduces a position over its limit passes these. The others then only warn.
+_OF_SIZE = {Measure.ORDER_LOTS, Measure.ORDER_VALUE, Measure.POSITION}
 
 
 class Timing(Enum):
@@ -69,6 +73,7 @@ class Gate:
         self._state, self._books = recorder.state, recorder.state.books
         self.firm = FirmRules(self._books, prices, margin)
         self.preset: tuple[Limit, ...] = ()  # bind beside the supervisor's, who cannot edit them
+        self.option_deltas: dict[tuple[str, str], Decimal] = {}  # as entered, by holder and limit
 
     def check(
         self, request: OrderRequest, timing: Timing = Timing.NOW, replacing: int = 0
@@ -97,6 +102,8 @@ class Gate:
         order = Candidate(request, contract, ledger, self._link.user.name, now, replacing)
         later = timing is Timing.ON_RELEASE
         found += self._controls(order, later)
+        if not later:
+            found += check_position_limits(self._books, request, now, self.option_deltas, replacing)
         blocks, warnings = self._limits(order, later)
         if not later:
             blocks += self._order_margin(order)
@@ -149,13 +156,14 @@ class Gate:
             if limit.covers(order.dealer, request.account, order.contract)
             and not (later and limit.measure in _ONLY_WHEN_SENT)
         ]
+        mending = self._mends_an_excess(order, limits)
         for limit in limits:
+            if mending and limit.measure in _OF_SIZE:
+                continue
             if breach := self.firm.breach(order, limit):
                 rule = CONTROLS if limit in self.preset else FIRM_LIMITS
                 violation = Violation(Code.FIRM_LIMIT, breach[0], rule, breach[1])
-                (blocks if limit.blocks else warnings).append(violation)
-        if blocks and self._mends_an_excess(order, limits):
-            return [], blocks + warnings
+                (blocks if limit.blocks and not mending else warnings).append(violation)
         return blocks, warnings
 
     def _mends_an_excess(self, order: Candidate, limits: list[Limit]) -> bool:

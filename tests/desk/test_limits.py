@@ -177,7 +177,7 @@ async def test_order_that_only_reduces_an_exceeded_position_passes(terminal):
     assert not passes(terminal, buy(1))
     assert not passes(terminal, sell(21))
     assert (await terminal.place(sell(3))).status is Status.FILLED
-    assert (await terminal.place(sell(17), consent=Consent(warnings=True))).status is Status.FILLED
+    assert (await terminal.place(sell(17))).status is Status.FILLED
 
 
 @pytest.mark.parametrize(
