@@ -1,5 +1,6 @@
 """The market makers' quotes, added up price by price."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
@@ -11,12 +12,17 @@ from terminal.practice.feeds.settings import Maker
 
 Touch = tuple[Decimal, Decimal]  # a bid and an ask, not yet on the tick
 
-_LEVELS = 10
+LEVELS = 10
 _SIZE_LASTS = 6  # seconds
 
 
 def quote(
-    contract: Contract, fair: Fair, touch: Touch | None, makers: Sequence[Maker], second: int
+    contract: Contract,
+    fair: Fair,
+    touch: Touch | None,
+    makers: Sequence[Maker],
+    second: int,
+    levels: int = LEVELS,
 ) -> tuple[list[Level], list[Level]]:
     """Bids and asks, best first, never crossed or locked. `touch` replaces the usual spread."""
     low, high = touch or (fair.price - fair.spread / 2, fair.price + fair.spread / 2)
@@ -27,11 +33,16 @@ def quote(
     for maker in makers:
         for rung in range(maker.rungs):
             sizes[maker.behind + rung * maker.apart] += maker.size * (2 + rung) * fair.clip
-    ladder = sorted(sizes.items())[:_LEVELS]
+    ladder = sorted(sizes.items())[:levels]
+    lowest, highest = (contract.ticks(p) for p in fair.limits) if fair.limits else (1, math.inf)
 
     def side(best: int, step: int) -> list[Level]:
         rungs = ((best + step * distance, size) for distance, size in ladder)
-        return [(contract.price(at), _vary(size, at, second)) for at, size in rungs if at > 0]
+        return [
+            (contract.price(at), _vary(size, at, second))
+            for at, size in rungs
+            if lowest <= at <= highest
+        ]
 
     return side(bid, -stride), side(ask, stride)
 

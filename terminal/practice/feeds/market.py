@@ -12,12 +12,14 @@ from terminal.api.base import Command
 from terminal.api.practice import LoadSettlements, StartReplay, SteerReplay
 from terminal.core.accounts import User
 from terminal.core.contracts import Contract
+from terminal.core.events import Settled
 from terminal.core.text import InputError, Message, tr
 from terminal.core.violations import Code, Violation
 from terminal.files.settlements import read_settlements
 from terminal.files.ticks.reader import TickFile
 from terminal.practice.department import Department, Handler
 from terminal.practice.exchange import Exchange
+from terminal.practice.feeds.bonds import BondPricer
 from terminal.practice.feeds.memory import Memory, keep, recall
 from terminal.practice.feeds.past import PastDays
 from terminal.practice.feeds.pricing import CurrencyPricer, Pricer
@@ -45,7 +47,8 @@ class SimulatedMarket(Department):
         self._settings, random = load_settings(), Random(seed)
         self._rates = Rates(self._settings, random)
         self._currencies = CurrencyPricer(self._rates, self._settings)
-        self.pricers: list[Pricer] = [self._currencies]  # the first that answers is used
+        self._bonds = BondPricer(exchange, self._settings, random)
+        self.pricers: list[Pricer] = [self._currencies, self._bonds]  # the first to answer is used
         self._quoter = Quoter(exchange, self.pricers, self._settings, random)
         self._past: PastDays | None = None
         self._replay: Replay | None = None
@@ -58,6 +61,10 @@ class SimulatedMarket(Department):
 
     def handlers(self) -> Mapping[type[Command], Handler]:
         return {StartReplay: self._start, SteerReplay: self._steer, LoadSettlements: self._load}
+
+    def after_settlement(self, settled: Settled) -> None:
+        self._bonds.exercise_early(settled.prices, settled.day)
+        self._quoter.relist()  # there may be new strikes
 
     async def run(self) -> None:
         """Until it is cancelled."""
@@ -93,6 +100,7 @@ class SimulatedMarket(Department):
         passed, self._walked_to = (now - self._walked_to).total_seconds(), now
         if seconds := max(passed, at_least):
             self._rates.walk(seconds)
+            self._bonds.walk(seconds)
             self._rates.pin(self._replayed)
         if passed > self._settings.refresh.far:
             self._quoter.hurry()
@@ -219,6 +227,7 @@ class SimulatedMarket(Department):
 
     def _restore(self, memory: Memory) -> None:
         self._quoter.terms.set_by_hand.update(memory.set_by_hand)
+        self._bonds.resume(memory.bond_yield)
         if memory.per_dollar:
             self._rates.resume(memory.per_dollar)
         else:
@@ -245,6 +254,7 @@ class SimulatedMarket(Department):
         if self._memory:
             memory = Memory.model_construct(
                 per_dollar=self._rates.per_dollar,
+                bond_yield=self._bonds.level,
                 set_by_hand=frozenset(self._quoter.terms.set_by_hand),
                 settlements_file=str(self._past.path) if self._past else None,
                 settlements_day=self._past.visited if self._past else None,

@@ -22,6 +22,7 @@ class _Versioned(Model):
 
 class Memory(_Versioned):
     per_dollar: dict[str, _Rate] = Field(default_factory=dict)
+    bond_yield: Annotated[float, Field(gt=-10, lt=50)] | None = None
     set_by_hand: frozenset[tuple[str, str]] = frozenset()
     settlements_file: str | None = None
     settlements_day: date | None = None  # the day of that file at which prices were last put

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Protocol
 
 from terminal.core.contracts import Contract
+from terminal.core.money import ZERO
 from terminal.practice.feeds.rates import DOLLAR, Rates, pair_of
 from terminal.practice.feeds.settings import Settings
 
@@ -16,7 +17,8 @@ class Fair:
 
     price: Decimal
     spread: Decimal
-    band: Decimal
+    band: Decimal = ZERO
+    limits: tuple[Decimal, Decimal] | None = None  # the day's, in place of a band that follows
     margin: Decimal  # per lot, in the contract's margin currency
     clip: int  # the lots that the makers' sizes are multiples of
 

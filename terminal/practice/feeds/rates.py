@@ -18,10 +18,20 @@ def pair_of(contract: Contract) -> Pair:
     return contract.base, contract.currency
 
 
+def drift(
+    distance: float, volatility: float, seconds: float, half_life_hours: float, random: Random
+) -> float:
+    """A random move over that time, with a pull that halves `distance` in every half-life."""
+    pull = math.log(2) / (half_life_hours * 3600)
+    kept = math.exp(-pull * seconds)
+    spread = math.sqrt((1 - kept**2) / (2 * pull) / _TRADING_SECONDS)
+    return (kept - 1) * distance + random.gauss(0, spread * volatility)
+
+
 class Rates:
     def __init__(self, settings: Settings, random: Random) -> None:
         self._currencies, self._random = settings.currencies, random
-        self._pull = math.log(2) / (settings.half_life_hours * 3600)
+        self._half_life = settings.half_life_hours
         self.per_dollar = {code: row.per_dollar for code, row in self._currencies.items()}
         self._home = dict(self.per_dollar)
 
@@ -42,12 +52,11 @@ class Rates:
 
     def walk(self, seconds: float) -> None:
         """Moves each rate at random, with a slight pull toward where it was last put."""
-        kept = math.exp(-self._pull * seconds)
-        spread = math.sqrt((1 - kept**2) / (2 * self._pull) / _TRADING_SECONDS) / 100
         for code, rate in self.per_dollar.items():
-            shock = self._random.gauss(0, spread * self._currencies[code].volatility)
-            drift = (kept - 1) * math.log(rate / self._home[code])
-            self.per_dollar[code] = rate * Decimal(math.exp(drift + shock))
+            distance = math.log(rate / self._home[code])
+            volatility = self._currencies[code].volatility / 100
+            move = drift(distance, volatility, seconds, self._half_life, self._random)
+            self.per_dollar[code] = rate * Decimal(math.exp(move))
 
     def pin(self, pairs: Mapping[Pair, Decimal]) -> None:
         """Puts pairs at these rates. A cross moves its base, unless another pair has fixed that."""

@@ -50,6 +50,8 @@ class TermsReviewer:
 
 def _moved(contract: Contract, fair: Fair, terms: Terms) -> tuple[Decimal, Decimal] | None:
     """A new band, once the price is more than half way to an edge of the old one."""
+    if fair.limits:
+        return fair.limits
     room = max(fair.band, _LEAST_BAND_TICKS * contract.tick)
     low = max(contract.round_down(fair.price - room), contract.tick)
     high = contract.round_up(fair.price + room)

@@ -98,7 +98,7 @@ class JpxClearing(FuturesClearing):
             del ledger.today[symbol]
         stated = (line.symbol for each in ledger.statements.values() for line in each.lines)
         if contracts or traded or any(self._find(symbol) for symbol in stated):
-            deadline = self._venue.margin_deadline(settled.day)
+            deadline = self._due(ledger, settled.day)
             ledger.state(settled.venue, settled.day, self.lines(ledger, valuation), deadline)
 
     def lines(self, ledger: Ledger, valuation: Valuation) -> list[Line]:
@@ -163,7 +163,7 @@ class JpxClearing(FuturesClearing):
                 lines, key=lambda x: (x.margin_rate * (x.long + x.short), x.short, x.long)
             )
             base = round_money(max(ZERO, self._scan.risk(holdings) - locked), YEN)
-            lines[lines.index(largest)] = replace(largest, base=base)
+            lines[lines.index(largest)] = replace(largest, base=base, locked=locked)
         return lines + [
             Line(symbol=month, currency=YEN, realised=amount, unrealised=cost[month])
             for month, amount in due.items()

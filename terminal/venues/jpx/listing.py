@@ -167,6 +167,7 @@ class Listing:
         return tuple(sorted({*listed, *(k for k in wanted if 1 <= k <= HIGHEST_STRIKE)}))
 
     def flaws(self) -> Iterator[Flaw]:
+        bounds: list[tuple[tuple[str, ...], int, int]]
         bounds = [(("strikes", k, "count"), n, 201) for k, (n, _) in self._strikes.items()]
         for key, most in (("months", 4), ("delivery_day", 28), ("last_traded_days_before", 10)):
             bounds.append((("futures", key), self._futures[key], most))

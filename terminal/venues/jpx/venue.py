@@ -1,7 +1,7 @@
 """JGB futures and their options as a Venue, and an OptionsVenue."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from types import MappingProxyType
@@ -18,6 +18,7 @@ from terminal.venues.jpx import rules, symbols
 from terminal.venues.jpx.calendar import AFTERNOON, SESSIONS, TOKYO, Calendar
 from terminal.venues.jpx.clearing import JpxClearing
 from terminal.venues.jpx.listing import Listing, last_day, month_of
+from terminal.venues.options.model import DAYS_A_YEAR, Option
 from terminal.venues.options.venue import Premium
 from terminal.venues.traits import Flaw
 from terminal.venues.venue import Appointment, Matching, Offer
@@ -47,6 +48,7 @@ class Jpx:
         self.calendar = Calendar(data)
         self._listing = Listing(data, self.calendar)
         self._limits = {kind: Decimal(data[kind]["price_limit"]) for kind in ("futures", "options")}
+        self._rate = float(data["options"]["interest"])
         self._find = lru_cache(_REMEMBERED)(self._parse)
         self._span = lru_cache(_REMEMBERED)(self._first_and_last)
         self.clearing = JpxClearing(data, self._find, self.chain, self.calendar)
@@ -160,6 +162,12 @@ class Jpx:
 
     def expires_at(self, contract: Contract) -> datetime:
         return self.calendar.exercise_ends(last_day(contract))
+
+    def model(self, series: Contract, at: datetime) -> Option:
+        if series.option is None or series.strike is None:
+            raise ValueError(f"{series.symbol} is not an option series")
+        years = (self._span(series.symbol)[1] - at) / timedelta(days=DAYS_A_YEAR)
+        return Option(series.option, float(series.strike), max(years, 0.0), self._rate)
 
     def premiums(self, ledger: Ledger) -> list[Premium]:
         return self.clearing.premiums(ledger)

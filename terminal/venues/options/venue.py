@@ -4,13 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Protocol, runtime_checkable
+from typing import Protocol, cast, runtime_checkable
+from weakref import WeakKeyDictionary
 
 from terminal.core.contracts import Contract, Leg, OptionKind
 from terminal.core.ledger import Ledger
 from terminal.core.market import Terms
 from terminal.core.violations import Violation
+from terminal.venues.options.model import Option
 from terminal.venues.venue import Venue
+
+_LISTS_OPTIONS: WeakKeyDictionary[Venue, bool] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +30,7 @@ class Premium:
 
 @runtime_checkable
 class OptionsVenue(Venue, Protocol):
-    """A chain is one month of options, and a series is one kind and strike of it.
-
-    `isinstance` is slow on a protocol: ask once, not for every price.
-    """
+    """A chain is one month of options, and a series is one kind and strike of it."""
 
     @property
     def session_names(self) -> Sequence[str]:
@@ -69,5 +70,15 @@ class OptionsVenue(Venue, Protocol):
     def expires_at(self, contract: Contract) -> datetime:
         """The last exercise deadline of a series or a chain."""
 
+    def model(self, series: Contract, at: datetime) -> Option:
+        """The series as the pricing model sees it at that time."""
+
     def premiums(self, ledger: Ledger) -> list[Premium]:
         """What the account has still to pay or receive, the earliest first."""
+
+
+def options_venue(venue: Venue) -> OptionsVenue | None:
+    """The same venue, if it lists options. Remembered, as `isinstance` is slow on a protocol."""
+    if venue not in _LISTS_OPTIONS:
+        _LISTS_OPTIONS[venue] = isinstance(venue, OptionsVenue)
+    return cast(OptionsVenue, venue) if _LISTS_OPTIONS[venue] else None
