@@ -4,11 +4,13 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from terminal.api import blocks, commands, corrections, practice
+from terminal.api import blocks, commands, corrections, exercise, practice
 from terminal.api.base import Command
 from terminal.core.events import TradingEvent
 
-AnyEvent: TypeAlias = TradingEvent | blocks.BlockEvent | corrections.CorrectionEvent
+AnyEvent: TypeAlias = (
+    TradingEvent | blocks.BlockEvent | corrections.CorrectionEvent | exercise.ExerciseEvent
+)
 ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
 
 COMMANDS: tuple[type[Command], ...] = (
@@ -28,4 +30,5 @@ COMMANDS: tuple[type[Command], ...] = (
     practice.LoadSettlements,
     *blocks.COMMANDS,
     *corrections.COMMANDS,
+    *exercise.COMMANDS,
 )

@@ -3,6 +3,7 @@
 from terminal.desk.blocks.feature import Blocks
 from terminal.desk.corrections import Corrections
 from terminal.desk.desk import Feature
+from terminal.desk.exercise import Exercise
 from terminal.desk.shortfalls import Shortfalls
 
 # fmt: off
@@ -10,5 +11,6 @@ DESK_FEATURES: tuple[type[Feature], ...] = (
     Shortfalls,
     Blocks,
     Corrections,
+    Exercise,
 )
 # fmt: on

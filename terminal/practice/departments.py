@@ -6,7 +6,9 @@ from terminal.practice.blocks import BlockOffice
 from terminal.practice.controls import Controls
 from terminal.practice.corrections import CorrectionOffice
 from terminal.practice.department import Department
+from terminal.practice.exercise import ExerciseOffice
 from terminal.practice.orders import OrderOffice
+from terminal.practice.series import SeriesOffice
 from terminal.practice.silence import SilenceWatch
 
 DEPARTMENTS: tuple[type[Department], ...] = (
@@ -17,4 +19,6 @@ DEPARTMENTS: tuple[type[Department], ...] = (
     PositionAdjustment,
     BlockOffice,
     CorrectionOffice,
+    SeriesOffice,
+    ExerciseOffice,
 )

@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain
 
 from terminal.core import events
-from terminal.core.contracts import Contract
+from terminal.core.contracts import Contract, venue_of
 from terminal.core.events import Event, OrderEvent
 from terminal.core.ledger import Ledger
 from terminal.core.market import Depth, MarketState, Terms
@@ -20,8 +20,9 @@ from terminal.core.violations import Violation
 from terminal.venues.editions import in_force
 from terminal.venues.registry import Venues
 from terminal.venues.traits import ChargesFees
-from terminal.venues.venue import HaltsTogether, Valuation
+from terminal.venues.venue import Valuation
 
+_AFTERLIFE = timedelta(days=14)  # of an expired contract's terms, while its delivery is open
 _UNHEARD = (Status.SENDING, Status.UNKNOWN, Status.REFUSED)
 
 
@@ -114,9 +115,9 @@ class Books:
         return MarketState(contract, at, session, terms, maker, self.terms)
 
     def is_halted(self, contract: Contract) -> bool:
-        venue = self.venues[contract.venue]
-        if isinstance(venue, HaltsTogether):
-            return venue.halted(contract, self.terms)
+        for venue in self.venues.with_options:
+            if venue.code == contract.venue:
+                return venue.halted(contract, self.terms)
         return contract.symbol in self.terms and self.terms[contract.symbol].halted
 
     def check(self, order: OrderRequest, at: datetime) -> list[Violation]:
@@ -168,9 +169,16 @@ class Books:
                 self.settlements.update(event.prices)
                 for ledger in self.ledgers.values():
                     self.venues[event.venue].clearing.settle(ledger, event, self.marks())
+                self._forget_expired(event)
             case events.PaymentsMade():
                 for ledger in self.ledgers.values():
                     ledger.pay(event.venue, event.day)
+
+    def _forget_expired(self, settled: events.Settled) -> None:
+        for symbol in [s for s in self.terms if venue_of(s) == settled.venue]:
+            contract = self.venues.find(symbol)
+            if contract and (contract.last_trading_day or date.max) < settled.day - _AFTERLIFE:
+                del self.terms[symbol]
 
     def _accept(self, event: events.OrderAccepted) -> None:
         if event.order_id not in self.orders:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import ClassVar, Protocol, runtime_checkable
+from typing import ClassVar, Protocol
 from zoneinfo import ZoneInfo
 
 from terminal.core.contracts import Contract
 from terminal.core.events import ClosedOut, Settled
 from terminal.core.ledger import Ledger
-from terminal.core.market import MarketState, Session, Terms
+from terminal.core.market import MarketState, Session
 from terminal.core.orders import Duration, Fill, Order, OrderRequest, OrderType, Side
 from terminal.core.statements import Line
 from terminal.core.violations import Violation
@@ -122,10 +122,3 @@ class Venue(Protocol):
 
     def can_reduce(self, order: Order) -> bool:
         """Whether its quantity can be lowered in place, keeping its priority."""
-
-
-@runtime_checkable
-class HaltsTogether(Protocol):
-    """A venue on which halting one contract halts others."""
-
-    def halted(self, contract: Contract, published: Mapping[str, Terms]) -> bool: ...

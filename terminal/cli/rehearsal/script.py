@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from terminal.cli.rehearsal import exercise
 from terminal.cli.rehearsal.blocks import BlockStep
 from terminal.cli.rehearsal.steps import STEPS, ClockStep, Step
 from terminal.core.text import InputError
@@ -14,7 +15,7 @@ from terminal.files.decoding import open_text
 MOST_STEPS = 100_000
 LONGEST_LINE = 64 * 1024
 
-_BY_NAME = {step.name: step for step in (*STEPS, BlockStep)}
+_BY_NAME = {step.name: step for step in (*STEPS, BlockStep, *exercise.STEPS)}
 
 
 def read_script(path: Path) -> list[tuple[int, Step]]:

@@ -49,6 +49,7 @@ class AccountStep(Step):
     cash: dict[Currency, Amount] = Field(default_factory=dict)
     loss_cut: Decimal | None = None
     professional: bool = False
+    non_resident: bool = False
     add_on: Decimal = ZERO
 
     async def play(self, stage: Stage) -> None:
@@ -103,6 +104,8 @@ class OrderStep(Step):
     duration: Duration | None = None
     until: Moment | None = None
     effect: Effect = Effect.OPEN
+    session: Id | None = None
+    cancel_on_halt: bool = False
     after: Id | None = None
     hold: bool = False
 
