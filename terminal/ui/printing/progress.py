@@ -1,7 +1,9 @@
 """Long work on a thread, with a bar and a button to cancel it. Trading goes on meanwhile."""
 
 import asyncio
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -41,29 +43,51 @@ class ProgressDialog(QDialog):
         body.addWidget(Label(title, wrap=True))
         body.addWidget(self.bar)
         body.addLayout(row(None, self.cancel))
+        self.cancelled = False
+
+    def reject(self) -> None:
+        self.cancelled = True
+        super().reject()
+
+
+async def on_thread(work: Callable[[Progress], T], watch: Callable[[Progress], None]) -> T:
+    """Calls `watch` a few times a second meanwhile. Cancelling this stops the work."""
+    loop, turned = asyncio.get_running_loop(), threading.Event()
+
+    def give_way() -> None:
+        # Qt needs Python's lock for each cell that it paints, and a busy thread is slow to yield.
+        turned.clear()
+        with suppress(RuntimeError):  # the loop has closed
+            loop.call_soon_threadsafe(turned.set)
+            turned.wait(_PATIENCE)
+
+    progress = Progress(give_way)
+    job = asyncio.ensure_future(asyncio.to_thread(work, progress))
+    try:
+        while (await asyncio.wait([job], timeout=_REFRESH))[1]:
+            watch(progress)
+        return job.result()
+    finally:
+        progress.stopped = True
+        job.cancel()
 
 
 async def in_background(
     bench: Workbench, title: Message, work: Callable[[Progress], T]
 ) -> T | None:
     """What the work returns, or None if the user cancelled it."""
-    progress, dialog = Progress(), None
-    job = asyncio.ensure_future(asyncio.to_thread(work, progress))
+    loop, dialog = asyncio.get_running_loop(), ProgressDialog(bench, title)
+    shows = loop.time() + _PATIENCE
+
+    def watch(progress: Progress) -> None:
+        progress.stopped = dialog.cancelled
+        dialog.bar.follow(progress)
+        dialog.setVisible(loop.time() > shows and not dialog.cancelled)
+
     try:
-        await asyncio.wait([job], timeout=_PATIENCE)
-        while not job.done():
-            if dialog is None:
-                dialog = ProgressDialog(bench, title)
-                dialog.rejected.connect(lambda: setattr(progress, "stopped", True))
-                dialog.show()
-            dialog.bar.follow(progress)
-            await asyncio.wait([job], timeout=_REFRESH)
-        return job.result()
+        return await on_thread(work, watch)
     except StoppedError:
         return None
     finally:
-        progress.stopped = True
-        job.cancel()
-        if dialog:
-            dialog.hide()
-            dialog.deleteLater()
+        dialog.hide()
+        dialog.deleteLater()

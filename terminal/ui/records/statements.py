@@ -1,0 +1,268 @@
+"""Who is due a statement or a notice for a trading day, and issuing them as PDF."""
+
+import asyncio
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QSpinBox
+
+from terminal.core.accounts import Right
+from terminal.core.events import ClosedOut, Event, Settled
+from terminal.core.money import format_money
+from terminal.core.text import Message, tr
+from terminal.desk.audit.closes import Catalogue, Close, Sheet, read_close
+from terminal.desk.audit.entries import FORM_NAMES, DocumentIssued, Form
+from terminal.desk.audit.progress import Progress
+from terminal.desk.customer_notices import Drafter, excuse, shortfalls
+from terminal.desk.desk import Desk
+from terminal.files.documents import Document
+from terminal.ui.kit import Column, Kind, Panel, Table, Token, Workbench, button, row, tooltip
+from terminal.ui.kit.dialogs import Prompt
+from terminal.ui.printing import in_background, save_pdf
+from terminal.ui.records import ISSUE, ISSUE_ALL, ISSUE_PAPER, LETTERHEAD
+from terminal.ui.records.reading import StatusLine, journal_of
+
+
+class _Closes:
+    """Counts the events that can add a close or restate one."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk, self.count = desk, 0
+
+    def apply(self, event: Event) -> None:
+        match event:
+            case Settled():
+                self.count += 1
+            case ClosedOut() if ledger := self._desk.books.ledgers.get(event.account):
+                self.count += any(each.day == event.day for each in ledger.statements.values())
+
+    def tend(self) -> None:
+        """It minds no deadline."""
+
+
+class StatementsPanel(Panel):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench)
+        self.status, self._catalogue = StatusLine(bench), Catalogue()
+        self._close: Close | None = None
+        self._closes, self._seen = self.desk.feature(_Closes), -1
+        self.form, self.day, self.earlier = QComboBox(), QComboBox(), QSpinBox()
+        self.table = Table(
+            bench,
+            self._columns(),
+            key=lambda sheet: sheet.account.id,
+            name=Message("Statements"),
+            empty=Message("Accounts are listed here once a trading day has closed."),
+        )
+        self._lay_out()
+        self.form.currentIndexChanged.connect(self._list)
+        self.day.activated.connect(lambda: self.status.start(self._read))
+        self.earlier.valueChanged.connect(lambda hours: bench.settings.set("call_earlier", hours))
+        self.earlier.valueChanged.connect(self._list)
+        bench.accounts_changed.connect(self._list)
+        self._list()
+
+    def refresh(self) -> None:
+        if self._seen != self._closes.count:
+            self._seen = self._closes.count
+            self.status.start(self._read)
+
+    def due(self, sheets: Sequence[Sheet]) -> list[Sheet]:
+        if self._form is not Form.STATEMENT and not self.desk.user.may(Right.ADMINISTER):
+            return []
+        return [sheet for sheet in sheets if excuse(self._form, sheet) is None]
+
+    async def issue(self, sheets: Sequence[Sheet]) -> None:
+        form, drafter, sheets = self._form, self._drafter(), self.due(sheets)
+        if drafter is None or not sheets:
+            return
+
+        def draft(progress: Progress) -> list[Document]:
+            documents: list[Document] = []
+            for sheet in sheets:
+                progress.reach(len(documents), len(sheets))
+                documents.append(drafter.document(form, sheet))
+            return documents
+
+        day, whose = drafter.close.day, f"-{sheets[0].account.id}" if len(sheets) == 1 else ""
+        documents = await in_background(self.bench, Message("Drawing up documents…"), draft)
+        if documents and (path := await save_pdf(self.bench, documents, f"{form}-{day}{whose}")):
+            await self._record(form, day, sheets, path)
+
+    async def _record(self, form: Form, day: date, sheets: list[Sheet], path: Path) -> None:
+        desk = self.desk
+        digest = await asyncio.to_thread(lambda: hashlib.sha256(path.read_bytes()).hexdigest())
+        for sheet in sheets:
+            entry = DocumentIssued(
+                at=desk.clock.now(),
+                by=desk.user.name,
+                account=sheet.account.id,
+                form=form,
+                day=day,
+                electronic=sheet.account.electronic_notices,
+                file=path.name,
+                sha256=digest,
+            )
+            desk.recorder.record(entry)
+        self._catalogue = await asyncio.to_thread(self._catalogue.extended, await journal_of(desk))
+        self._list()
+
+    async def _read(self) -> None:
+        """The newest close, unless an older one has been chosen."""
+        chosen = self.day.currentText() if self.day.currentIndex() > 0 else ""
+        self._close = None
+        self.table.set_rows([])
+        journal, doing = await journal_of(self.desk), Message("Reading the journal…")
+        known = self._catalogue
+        self._catalogue = known = await self.status.read(
+            doing, lambda p: known.extended(journal, p)
+        )
+        self.day.clear()
+        self.day.addItems([str(day) for day in sorted(known.days, reverse=True)])
+        self.day.setCurrentIndex(max(0, self.day.findText(chosen)))
+        self.status.say("")
+        if known.days:
+            day, venues = date.fromisoformat(self.day.currentText()), self.desk.venues
+            self._close = await self.status.read(
+                doing, lambda progress: read_close(journal, venues, day, known.days[day], progress)
+            )
+        self._list()
+
+    def _list(self) -> None:
+        """Figures are those of the close. Names, addresses and consents are today's."""
+        self.earlier.setVisible(self._form is Form.MARGIN_CALL)
+        if self._close is None:
+            return
+        ledgers, form = self.desk.books.ledgers, self._form
+        sheets = [
+            replace(sheet, account=ledgers[id].account) if id in ledgers else sheet
+            for id, sheet in self._close.sheets.items()
+        ]
+        self.table.set_rows(sorted(sheets, key=lambda sheet: excuse(form, sheet) is not None))
+        due = [sheet for sheet in sheets if excuse(form, sheet) is None]
+        text = Message(
+            "Due: {due}. On paper: {paper}. Not yet issued: {open}.",
+            due=len(due),
+            paper=len(_on_paper(due)),
+            open=sum(self._issued(sheet) is None for sheet in due),
+        )
+        if due and not self.due(due):
+            text = Message("{counts} The back office or a supervisor issues these.", counts=text)
+        self.status.say(text)
+
+    @property
+    def _form(self) -> Form:
+        return Form(self.form.currentData())
+
+    def _drafter(self) -> Drafter | None:
+        if self._close is None:
+            return None
+        desk, letterhead = self.desk, self.bench.settings.get("letterhead", "")
+        earlier = timedelta(hours=self.earlier.value() * (self._form is Form.MARGIN_CALL))
+        lines = "\n".join(line.strip() for line in letterhead.split("|"))
+        return Drafter(self._close, desk.venues, self.bench.zone, desk.clock.now(), lines, earlier)
+
+    def _issued(self, sheet: Sheet) -> datetime | None:
+        if self._close is None:
+            return None
+        return self._catalogue.last_issued(self._form, sheet.account.id, self._close.day)
+
+    def _standing(self, sheet: Sheet) -> Message:
+        if issued := self._issued(sheet):
+            return Message("Issued {time}", time=self.bench.time(issued))
+        return excuse(self._form, sheet) or Message("To be issued")
+
+    def _deadline(self, sheet: Sheet) -> str:
+        drafter = self._drafter()
+        times = filter(None, map(drafter.deadline, shortfalls(sheet))) if drafter else ()
+        return ", ".join(f"{time:%Y-%m-%d %H:%M}" for time in times)
+
+    def _columns(self) -> list[Column[Sheet]]:
+        def faded(sheet: Sheet) -> Token | None:
+            return Token.MUTED if excuse(self._form, sheet) else None
+
+        def delivery(sheet: Sheet) -> str | Message:
+            if excuse(self._form, sheet):
+                return ""
+            if sheet.account.electronic_notices:
+                return Message("Electronic")
+            return Message("Paper") if sheet.account.address else Message("Paper, no address")
+
+        def short(sheet: Sheet) -> str:
+            owed = ((each.shortfall, each.currency) for each in shortfalls(sheet))
+            return ", ".join(f"{format_money(amount, unit)} {unit}" for amount, unit in owed)
+
+        return [
+            Column(Message("Account"), lambda sheet: sheet.account.id, tone=faded),
+            Column(Message("Name"), lambda sheet: sheet.account.name, width=18, tone=faded),
+            Column(Message("Status"), self._standing, tone=faded),
+            Column(Message("Delivery"), delivery),
+            Column(Message("Trades"), lambda sheet: f"{len(sheet.trades):,}", Kind.NUMBER),
+            Column(
+                Message("Open lots"),
+                lambda sheet: f"{sum(holding.lot.quantity for holding in sheet.holdings):,}",
+                Kind.NUMBER,
+            ),
+            Column(Message("Shortfall"), short, Kind.NUMBER, tone=lambda sheet: Token.LOSS),
+            Column(Message("Due by"), self._deadline),
+            Column(Message("Address"), lambda sheet: sheet.account.address, stretch=True),
+        ]
+
+    def _lay_out(self) -> None:
+        table = self.table
+        self.form.setAccessibleName(tr("Document"))
+        for form, name in FORM_NAMES.items():
+            self.form.addItem(str(name), form.value)
+        self.day.setAccessibleName(tr("Trading day"))
+        self.day.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.day.setMinimumContentsLength(10)
+        self.earlier.setAccessibleName(tr("Hours before the exchange's deadline"))
+        self.earlier.setToolTip(tooltip(self.earlier.accessibleName()))
+        self.earlier.setRange(0, 24)
+        self.earlier.setSuffix(tr(" h earlier"))
+        self.earlier.setValue(min(24, max(0, self.bench.settings.get("call_earlier", 0))))
+        letterhead = self.bind(LETTERHEAD, self._set_letterhead)
+        table.toolbar.addWidget(self.form)
+        table.toolbar.addWidget(self.day)
+        table.toolbar.addWidget(self.earlier)
+        buttons = []
+        for action, text, sheets in (
+            (ISSUE, tr("Save selected…"), table.selected),
+            (ISSUE_PAPER, tr("Save paper…"), lambda: _on_paper(table.rows)),
+            (ISSUE_ALL, tr("Save all…"), lambda: table.rows),
+        ):
+            bound = self.bind(
+                action,
+                partial(self._issue_some, sheets),
+                enabled=partial(self._any_due, sheets),
+            )
+            table.menu_actions.append(bound)
+            buttons.append(button(bound, text))
+        table.menu_actions.append(letterhead)
+        table.activated.connect(lambda sheet: self.bench.spawn(self.issue([sheet])))
+        foot = row(*buttons)
+        foot.insertWidget(0, self.status, 1)
+        foot.setContentsMargins(0, 4, 4, 4)
+        self.body.addWidget(table, 1)
+        self.body.addLayout(foot)
+
+    async def _issue_some(self, sheets: Callable[[], list[Sheet]]) -> None:
+        await self.issue(sheets())
+
+    def _any_due(self, sheets: Callable[[], list[Sheet]]) -> bool:
+        return any(self.due([sheet]) for sheet in sheets())
+
+    async def _set_letterhead(self) -> None:
+        text = tr("The firm's name and address, as documents show them. A | starts a new line.")
+        prompt = Prompt(tr("Letterhead"), tr("Letterhead"), text)
+        prompt.field.setText(self.bench.settings.get("letterhead", ""))
+        if await self.bench.show(prompt):
+            self.bench.settings.set("letterhead", prompt.field.text().strip())
+
+
+def _on_paper(sheets: Sequence[Sheet]) -> list[Sheet]:
+    return [sheet for sheet in sheets if not sheet.account.electronic_notices]
