@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from terminal.cli.rehearsal import blocks
 from terminal.cli.rehearsal.stage import Stage
 from terminal.core.deliveries import Delivery
 from terminal.core.ledger import Ledger
@@ -17,7 +18,7 @@ def outcome(stage: Stage) -> dict[str, Any]:
     ledgers = stage.desk.books.ledgers
     return {
         "orders": {id: _order(stage, stage.order(id)) for id in stage.orders},
-        "blocks": {},
+        "blocks": blocks.outcome(stage),
         "positions": [
             {"account": account, "symbol": symbol, "long": position.long, "short": position.short}
             for account, ledger in sorted(ledgers.items())
