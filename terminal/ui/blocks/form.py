@@ -63,6 +63,9 @@ class BlockForm(Panel):
         self._titles = {Side.BUY: tr("Buyer"), Side.SELL: tr("Seller")}
         self.parties = {side: PartyFields(bench, name) for side, name in self._titles.items()}
         self.consent = QCheckBox(tr("The other member has consented"))
+        self.missing = Label(
+            tr("Enter a price, the lots and both accounts."), Token.MUTED, wrap=True
+        )
         self.problems, self.violations = Label(tone=Token.ERROR, wrap=True), ViolationsView()
         self.review = button(self.bind(actions.REVIEW, self._review, enabled=self._can_review))
         set_tone(self.review, Token.ACCENT, solid=True)
@@ -145,6 +148,7 @@ class BlockForm(Panel):
         unread = {name for name, field in fields.items() if field.value() is None}
         unread |= {FIELDS[side] for side in Side if not terms.party(side).account}
         found = [v for v in verdict.violations if v.field not in unread]
+        self.missing.setVisible(bool(unread))
         problems = [f"✕ {problem}" for field in fields.values() if (problem := field.problem())]
         self.problems.setText("\n".join(problems))
         self.problems.setVisible(bool(problems))
@@ -185,6 +189,7 @@ class BlockForm(Panel):
         lines.addWidget(self.window_left)
         lines.addLayout(row(self.saved, more))
         lines.addLayout(grid)
+        lines.addWidget(self.missing)
         lines.addWidget(self.problems)
         lines.addWidget(self.violations)
         lines.addStretch()
