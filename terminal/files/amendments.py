@@ -45,7 +45,7 @@ def read_amendment(path: Path) -> Amendment:
     table = _table(path)
     version, venue = table.pop("format", FORMAT), table.pop("venue", None)
     if type(version) is not int or version < 1:
-        refuse("format", tr("Write {format}.", format=FORMAT))
+        refuse("format", tr("Write format = {format}, with no quotes.", format=FORMAT))
     if version > FORMAT:
         refuse("format", tr("This amendment is for a newer Kawase. Upgrade Kawase."))
     if not isinstance(venue, str):

@@ -66,7 +66,7 @@ def is_delivered(venues: Venues, contract: Contract) -> bool:
 
 def holiday_warnings(venues: Venues, contracts: Iterable[Contract], at: datetime) -> list[Message]:
     """One for each calendar whose reliable data ends before some contract's dates."""
-    doubtful = {}
+    doubtful: dict[str, date] = {}
     for contract in contracts:
         venue = in_force(venues[contract.venue], at)
         day = contract.settlement_day or contract.last_trading_day

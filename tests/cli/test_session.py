@@ -29,3 +29,9 @@ def test_unknown_symbol_names_candidates(capsys):
     out, err = capsys.readouterr()
     assert out == ""
     assert "Did you mean TFX:USD/JPY" in err
+
+
+def test_expired_month_is_closed(capsys):
+    assert main(["session", "ICE:EUR/USD:2026-12", "--at", "2026-12-15T15:00Z", "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer == {"phase": "closed", "trading_day": None, "block_window": False}

@@ -95,7 +95,7 @@ class FuturesClearing:
             record.paid |= record.symbol == contract.symbol
         if price is not None:
             variation += sum(lot.pnl(contract.multiplier, price).closing for lot in position.lots)
-            position.lots = [lot.rolled(price, ZERO) for lot in position.lots]
+            position.lots = [lot.rolled(price, ZERO, paid=True) for lot in position.lots]
         ledger.credit(contract.margin_currency, round_money(variation, contract.margin_currency))
         if position.lots and (contract.last_trading_day or date.max) <= settled.day:
             self._expire(ledger, contract, position)

@@ -1,5 +1,6 @@
 """What cannot be true of a futures exchange's data, though each value is of the right type."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from itertools import pairwise
@@ -16,6 +17,7 @@ from terminal.venues.traits import Flaw, one_of
 
 _A_MONDAY = date(2025, 7, 7)
 _MOST_MONTHS = 24
+_MONTH_AND_DAY = re.compile("(0[1-9]|1[0-2])-[0-3][0-9]")
 
 
 def find(
@@ -27,6 +29,8 @@ def find(
             yield from one_of(("orders", kind), duration, allowed)
     for name, row in data["sessions"].items():
         yield from one_of(("sessions", name, "starts"), row["starts"], STARTS)
+        if not all(_MONTH_AND_DAY.fullmatch(day) for day in row.get("not_on", ())):
+            yield ("sessions", name, "not_on"), Message('Write a month and day, such as "12-31".')
     for key, row in data["calendars"].items():
         yield from _of_calendar(key, row)
     timetable = Timetable(data["sessions"], zone, lambda day: day.weekday() < SATURDAY)
@@ -39,7 +43,7 @@ def find(
 def _of_calendar(key: str, row: Mapping[str, Any]) -> Iterator[Flaw]:
     try:
         Holidays(row).is_open(_A_MONDAY)
-    except (ValueError, LookupError, NotImplementedError) as error:
+    except Exception as error:  # the library has no one error for a list that it lacks
         yield ("calendars", key), Message("These holidays cannot be found: {error}.", error=error)
 
 

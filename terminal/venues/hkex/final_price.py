@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import floor, prod
 
+from terminal.core.money import MAX_PRICE
 from terminal.core.text import InputError, tr
 from terminal.venues.futures.products import Product
 
@@ -24,4 +25,6 @@ def final_price(product: Product, rates: Mapping[str, Decimal]) -> Decimal:
     # In fractions, so that a reciprocal is rounded once only.
     exact = prod((Fraction(rates[name]) for name in times), start=Fraction(product.divisor))
     exact /= prod(Fraction(rates[name]) for name in over)
+    if not Fraction(1, 10**places) <= exact <= MAX_PRICE:
+        raise InputError(tr("These rates give a figure beyond any price. Check them."))
     return Decimal(f"{floor(exact * 10**places + Fraction(1, 2))}e-{places}")

@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cache
+from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from terminal.core.market import Phase, Session
+from terminal.core.text import Message
+from terminal.venues.days import DAY, SATURDAY, Holidays
+from terminal.venues.traits import Flaw
 from terminal.venues.venue import Appointment, Milestone
 
 TOKYO = ZoneInfo("Asia/Tokyo")
 NEW_YORK = ZoneInfo("America/New_York")
-DAY = timedelta(days=1)
-MONDAY, FRIDAY, SATURDAY = 0, 4, 5
+MONDAY, FRIDAY = 0, 4
+_A_MONDAY = {"standard": date(2025, 1, 6), "summer": date(2025, 7, 7)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +35,7 @@ class Calendar:
         self._hours = data["hours"]
         self._clearing = data["clearing"]
         self._special_holidays = frozenset(data["special_holidays"])
+        self._banks = Holidays(data["calendars"]["banks"])
         self._known: dict[tuple[date, bool], Hours] = {}
 
     def is_trading_day(self, day: date) -> bool:
@@ -92,9 +96,22 @@ class Calendar:
         """When a trading day's closed P&L and shortfall are due: Outline I.1(3)③ and II.4(2)①."""
         for _ in range(self._clearing["settlement_days"]):
             day += DAY
-            while not (self.is_trading_day(day) and is_bank_day(day)):
+            while not (self.is_trading_day(day) and self._banks.is_open(day)):
                 day += DAY
         return self._payment_time(day)
+
+    def flaws(self) -> Iterator[Flaw]:
+        if not self._clearing["settlement_days"]:
+            yield ("clearing", "settlement_days"), Message("This must be above 0.")
+        for season, monday in _A_MONDAY.items():
+            week = [self._work_out(monday + n * DAY, cross=False) for n in range(5)]
+            for hours, following in pairwise(week):
+                if following.pre_open < hours.close:
+                    text = Message("A trading day would start before the last has ended.")
+                    yield ("hours", season), text
+            for hours in week:
+                if self._work_out(hours.day, cross=True).block_end <= hours.open:
+                    yield ("hours", season), Message("The close is not after the open.")
 
     def _payment_time(self, day: date) -> datetime:
         return datetime.combine(day, self._clearing["payment_time"], TOKYO)
@@ -114,14 +131,3 @@ class Calendar:
             block_end=closes - timedelta(minutes=self._hours["blocks_end_earlier_minutes"]),
             close=closes,
         )
-
-
-def is_bank_day(day: date) -> bool:
-    return day.weekday() < SATURDAY and day not in _bank_holidays(day.year)
-
-
-@cache
-def _bank_holidays(year: int) -> frozenset[date]:
-    import holidays  # slow to import, and not needed to open the window
-
-    return frozenset(holidays.country_holidays("JP", years=year, categories=("public", "bank")))

@@ -4,15 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from terminal.core.contracts import Contract
 from terminal.core.market import MarketState, Session
 from terminal.core.orders import Duration, Order, OrderRequest, OrderType
+from terminal.core.text import Message
 from terminal.core.violations import Violation
 from terminal.venues.tfx import rules
 from terminal.venues.tfx.calendar import TOKYO, Calendar
-from terminal.venues.tfx.clearing import YEN, TfxClearing, is_cross
+from terminal.venues.tfx.clearing import ROUNDINGS, YEN, TfxClearing, is_cross
+from terminal.venues.traits import Flaw, Row, one_of
 from terminal.venues.venue import Appointment, Matching, Offer
 
 
@@ -27,7 +30,11 @@ class Tfx:
         listed = (self._contract(product, row) for product, row in data["products"].items())
         self._contracts = {contract.symbol: contract for contract in listed}
         self.calendar = Calendar(data)
-        self.clearing = TfxClearing(data, self._contracts, self.calendar)
+        self._data = data
+
+    @cached_property
+    def clearing(self) -> TfxClearing:
+        return TfxClearing(self._data, self._contracts, self.calendar)
 
     def contracts(self, at: datetime) -> Sequence[Contract]:
         return list(self._contracts.values())
@@ -65,6 +72,22 @@ class Tfx:
         kind = order.request.type
         is_trigger = order.triggered if kind is OrderType.OCO else kind.has_trigger
         return not (is_trigger and order.filled)
+
+    def particulars(self, contract: Contract) -> Iterator[Row]:
+        days = self._data["clearing"]["settlement_days"]
+        yield Message("Months listed"), Message("None: positions roll over at every close")
+        text = Message("Closed P&L, in yen, {days} business days after the trading day", days=days)
+        yield Message("Payment"), text
+
+    def flaws(self) -> Iterator[Flaw]:
+        rounding = self._data["clearing"]["yen_rounding"]
+        yield from one_of(("clearing", "yen_rounding"), rounding, ROUNDINGS)
+        yield from self.calendar.flaws()
+        for contract in filter(is_cross, self._contracts.values()):
+            pair = f"{contract.currency}/{YEN}{'-L' if contract.product.endswith('-L') else ''}"
+            if f"{self.code}:{pair}" not in self._contracts:
+                text = Message("Its P&L is converted at {pair}, which is not listed.", pair=pair)
+                yield ("products", contract.product), text
 
     def _contract(self, product: str, row: Mapping[str, Any]) -> Contract:
         return Contract(
