@@ -21,11 +21,13 @@ class Trail:
     depth: Depth
     traded: Counter[Decimal] = field(default_factory=Counter)
     direction: int = 0  # of the latest move of the mid: 1 up, -1 down
+    first: Decimal | None = None  # the first mid seen
     ahead: dict[str, int] = field(default_factory=dict)  # by order id: the lots before it
 
     def follow(self, depth: Depth, orders: list[Order]) -> None:
         """Takes in the latest book. `orders` are the firm's that queue in it."""
         before, self.depth = self.depth, depth
+        self.first = depth.mid if self.first is None else self.first
         lots = depth.volume - before.volume
         if lots < 0:  # a new trading day
             self.traded.clear()

@@ -55,7 +55,7 @@ LADDER = (
 
 SEND = Action("ticket.send", Message("Send the order"))
 AGAIN = Action("ticket.again", Message("Let the same order be sent again"), "Ctrl+R")
-CLEAR = Action("ticket.clear", Message("Clear the ticket"), "Ctrl+Backspace")
+CLEAR = Action("ticket.clear", Message("Clear the ticket"), "Ctrl+L")
 TICKET = (SEND, AGAIN, CLEAR)
 
 SEND_LINE = Action("entry.send", Message("Send the line"))

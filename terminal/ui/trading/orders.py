@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QSizePolicy
+
 from terminal.core.contracts import Contract
 from terminal.core.labels import label
 from terminal.core.money import is_sane
@@ -24,6 +28,7 @@ from terminal.ui.kit import (
 )
 from terminal.ui.trading import actions
 from terminal.ui.trading.amending import AmendBar
+from terminal.ui.trading.inputs import is_enter
 from terminal.ui.trading.progress import average, reason_of, state_of, tone_of
 
 
@@ -31,7 +36,8 @@ class Orders(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._only_live = False
-        self.alarm = Label(wrap=True)
+        self.alarm, self.footnote = Label(wrap=True), Label(wrap=True)
+        self.footnote.setContentsMargins(6, 1, 6, 1)
         self.table = table = Table(
             bench,
             self._columns(),
@@ -53,8 +59,11 @@ class Orders(Panel):
         table.toolbar.addWidget(button(everything, tr("Cancel all"), Token.WARNING))
         table.menu_actions += [amend, cancel, everything, copy]
         table.activated.connect(self._amend)
+        table.selection_changed.connect(self._show_footnote)
+        table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        table.view.installEventFilter(self)
         self.amending.closed.connect(table.setFocus)
-        for widget in (self.alarm, table, self.amending):
+        for widget in (self.alarm, table, self.footnote, self.amending):
             self.body.addWidget(widget, widget is table)
         self.setFocusProxy(table)
 
@@ -75,6 +84,7 @@ class Orders(Panel):
         self.alarm.say(text, Token.ERROR, solid=True)
         self.alarm.setVisible(bool(unknown))
         self.amending.refresh()
+        self._show_footnote()
 
     def save_state(self) -> dict[str, Any]:
         return super().save_state() | {"live": self._only_live}
@@ -83,6 +93,19 @@ class Orders(Panel):
         super().restore_state(state)
         self._only_live = bool(state.get("live"))
         self.invalidate()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """An Enter still held from one amendment must not start another."""
+        return isinstance(event, QKeyEvent) and is_enter(event) and event.isAutoRepeat()
+
+    def _show_footnote(self) -> None:
+        """The Note column is out of sight in a narrow panel."""
+        item = self.table.current()
+        text, tone = (self._note(item), tone_of(item)) if item else ("", None)
+        if not text and (held := sum(x.needs_desk for x in self.desk.state.live.values())):
+            text, tone = tr("Orders that need Kawase running: {count}.", count=held), Token.MUTED
+        self.footnote.say(text, tone)
+        self.footnote.setVisible(bool(text) and self.amending.isHidden())
 
     def _toggle_live(self) -> None:
         self._only_live = not self._only_live

@@ -184,6 +184,7 @@ class Watchlist(Panel):
                 lambda c: "" if (change := self._change(c)) is None else f"{change:+.2f}%",
                 Kind.NUMBER,
                 tone=lambda c: self._dimmed(c) or sign_token(self._change(c)),
+                tip=lambda c: tr("Since the last settlement or, with none, the first price seen"),
             ),
             Column(Message("Spread"), self._spread, Kind.NUMBER, tone=self._dimmed),
             Column(Message("Volume"), self._volume, Kind.NUMBER, tone=self._dimmed),
@@ -200,11 +201,13 @@ class Watchlist(Panel):
         return trail.direction if trail else 0
 
     def _change(self, contract: Contract) -> Decimal | None:
-        """Of the mid since the last settlement, in per cent."""
-        depth = self.desk.prices.depths.get(contract.symbol)
-        if depth is None or depth.mid is None or not depth.previous:
+        """Of the mid, in per cent."""
+        trail = self._tape.trail(contract.symbol)
+        if not (
+            trail and (mid := trail.depth.mid) and (old := trail.depth.previous or trail.first)
+        ):
             return None
-        return round((depth.mid - depth.previous) * 100 / abs(depth.previous), 2) + 0
+        return round((mid - old) * 100 / abs(old), 2) + 0
 
     def _spread(self, contract: Contract) -> str:
         depth = self.desk.prices.depths.get(contract.symbol)
