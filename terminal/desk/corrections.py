@@ -57,9 +57,9 @@ class Corrections:
     def check(self, terms: CorrectionTerms) -> tuple[Violation, ...]:
         return (*self._desk.gate.readiness(Right.DECLARE), *self._objections(terms))
 
-    async def submit(self, terms: CorrectionTerms, id: str | None = None) -> tuple[Violation, ...]:
-        """Why it was not taken. Sending the same `id` again is safe."""
-        command = ApplyForCorrection.model_construct(id=id or self._desk.new_id(), terms=terms)
+    async def submit(self, terms: CorrectionTerms) -> tuple[Violation, ...]:
+        """Why it was not taken."""
+        command = ApplyForCorrection(id=self._desk.new_id(), terms=terms)
         return await self._desk.request(command, self._objections(terms))
 
     def apply(self, event: Event) -> None:

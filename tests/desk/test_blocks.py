@@ -12,6 +12,7 @@ from terminal.desk.blocks.published import by_day
 from terminal.desk.limits import Limit, Measure, Mode
 from terminal.desk.orders import Consent
 from terminal.files.eventlog import EventLog
+from terminal.practice.blocks import BlockOffice
 from terminal.practice.history import FORMAT
 from tests.desk.rig import DEALER, RECOVERY, SUPERVISOR, TUESDAY, USDJPY, VIEWER, buy, tokyo
 from tests.desk.wire import Call
@@ -179,3 +180,17 @@ async def test_days_four_prices_leave_out_a_reversed_block(rig, terminal):
     assert prices == ["150.100", "150.100", "149.900", "150.050"]
     assert (day.volume, terminal.net(), other.net("X1")) == (2000, 2000, -2000)
     assert terminal.told("The objection: Not ours")
+
+
+async def test_desk_deems_a_block_disapproved_if_the_exchange_says_nothing(
+    rig, terminal, monkeypatch
+):
+    monkeypatch.setattr(BlockOffice, "next_due", lambda self: None)
+    rig.operate(SteerBlocks(review_seconds=60))
+    item = blocks(terminal).submit(block())
+    await rig.run()
+    await rig.move_to(tokyo("2026-12-09 06:54"))
+    assert item.status == "pending"
+    await rig.run(90)
+    assert item.status == "disapproved"
+    assert len(terminal.told("deemed disapproved")) == 1

@@ -202,6 +202,24 @@ async def test_newcomer_receives_a_block_and_prints_its_confirmation(
     assert "X1" not in text
 
 
+async def test_disapproved_block_is_explained_and_copied_back_to_the_form(
+    bench, window, until, answer
+):
+    form = bench.open_panel("block-form")
+    fill_in(form)
+    form.parties[Side.SELL].other.setText("X9")
+    form.consent.click()
+    press(form, "Review the application…")
+    typed = form.typed()
+    await answer(bench, "Apply")
+    panel = bench.open_panel("blocks")
+    await until(lambda: cells(panel.applications, "Status") == [("Disapproved",)])
+    QTest.keyClick(panel.applications.view, Qt.Key.Key_Return)
+    assert "details given for X9" in (await answer(bench, "Close")).text.text()
+    press(panel, "Copy to form")
+    assert form.typed() == typed | {"consent": ""}
+
+
 async def test_fill_on_the_wrong_account_is_corrected(bench, window, until, answer):
     order = OrderRequest(
         account="H1", symbol=USDJPY, side=Side.BUY, quantity=10, type=OrderType.MARKET

@@ -9,6 +9,7 @@ from terminal.api import blocks as api
 from terminal.api.blocks import BlockTerms
 from terminal.core.accounts import Right, User
 from terminal.core.events import Event
+from terminal.core.money import is_sane
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
 from terminal.desk.blocks import checks, words
@@ -86,7 +87,7 @@ class Blocks:
             at=desk.clock.now(),
             by=desk.user.name,
             id=id or desk.new_id(),
-            terms=terms if terms.price.is_finite() else replace(terms, price=Decimal(0)),
+            terms=terms if is_sane(terms.price) else replace(terms, price=Decimal(0)),
             violations=violations,
             waived=() if violations else verdict.violations + verdict.warnings,
             supervisor=_overrider(verdict, consent),

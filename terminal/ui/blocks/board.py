@@ -10,11 +10,12 @@ from terminal.core.accounts import Right
 from terminal.core.text import Message, tr
 from terminal.desk.blocks.feature import Blocks
 from terminal.desk.blocks.published import by_day
-from terminal.desk.blocks.register import Application, Unfiled
+from terminal.desk.blocks.register import LABELS, Application, Unfiled
 from terminal.desk.blocks.words import describe
 from terminal.ui.blocks import actions, party, tables
 from terminal.ui.blocks.confirmation import confirmation
 from terminal.ui.blocks.review import second
+from terminal.ui.blocks.wording import remark
 from terminal.ui.kit import Action, Panel, Table, Token, Workbench, button
 from terminal.ui.printing import save_pdf
 
@@ -46,6 +47,8 @@ class BlocksPanel(Panel):
             actions.OBJECT, tr("Object…"), self._object, self._awaits, inbox, tone=Token.ERROR
         )
         self._offer(actions.PRINT, tr("Print…"), self._print, self._was_approved, own, inbox)
+        for table in (own, inbox):
+            table.activated.connect(lambda item: bench.spawn(self._explain(item)))
         if self._blocks.inbox:
             self.tabs.setCurrentWidget(inbox)
 
@@ -103,6 +106,12 @@ class BlocksPanel(Panel):
 
     def _was_approved(self, item: Application) -> bool:
         return item.block is not None and item.block.approved_at is not None
+
+    async def _explain(self, item: Application) -> None:
+        """A cell has no room for several reasons."""
+        reasons = [str(violation) for violation in item.violations] or [remark(item)]
+        text = "\n\n".join([str(describe(item)), *reasons]).strip()
+        await self.bench.ask(LABELS[item.status], text, [tr("Close")])
 
     def _second(self, item: Application) -> Coroutine[Any, Any, None]:
         return second(self.bench, item)
