@@ -1,0 +1,1 @@
+"""Physical delivery, and the other settings of the futures business that the desk journals."""
