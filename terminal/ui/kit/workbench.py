@@ -7,7 +7,7 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from terminal.core.accounts import Account, Right, User
@@ -132,23 +132,17 @@ class Workbench(QObject):
             self.tell(text, Severity.WARNING)
         return bool(found)
 
-    async def show(self, dialog: QDialog) -> bool:
-        """Whether it was accepted. It can be shown again."""
+    def show(self, dialog: QDialog) -> Coroutine[Any, Any, bool]:
+        """Opens it at once. Await the result: whether it was accepted. It can be shown again."""
         done: asyncio.Future[int] = asyncio.get_running_loop().create_future()
         dialog.finished.connect(lambda result: None if done.done() else done.set_result(result))
-        focus = dialog.focusWidget()  # a change of parent forgets it
-        dialog.setParent(self.window, dialog.windowFlags() | Qt.WindowType.Dialog)
+        _move(dialog, self.window)
         dialog.addActions([b.trigger for b in self.commands.reachable() if b.action.urgent])
         self.dialogs.append(dialog)
         dialog.open()
-        if focus:
-            focus.setFocus()
-        try:
-            return await done == QDialog.DialogCode.Accepted
-        finally:
-            self.dialogs.remove(dialog)
-            dialog.hide()
-            dialog.setParent(None)  # Python owns it again, and frees it with its last reference
+        # On X11, floating panels raise themselves as the main window loses the focus.
+        QTimer.singleShot(150, dialog, dialog.raise_)
+        return self._outcome(dialog, done)
 
     async def ask(
         self, title: Text, text: Text, choices: Sequence[Text], default: int = 0
@@ -212,6 +206,14 @@ class Workbench(QObject):
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
 
+    async def _outcome(self, dialog: QDialog, done: Awaitable[int]) -> bool:
+        try:
+            return await done == QDialog.DialogCode.Accepted
+        finally:
+            self.dialogs.remove(dialog)
+            dialog.hide()
+            _move(dialog, None)  # Python frees it with its last reference
+
     async def _files(self, dialog: QFileDialog) -> list[Path]:
         paths = [Path(name) for name in dialog.selectedFiles()] if await self.show(dialog) else []
         if paths:
@@ -243,3 +245,11 @@ class Workbench(QObject):
     def _chosen_zone(self) -> tzinfo | None:
         """None is this computer's zone."""
         return None if self.settings.get("local_time", False) else next(iter(self.desk.venues)).zone
+
+
+def _move(dialog: QDialog, parent: QWidget | None) -> None:
+    """Keeps the dialog's focus, which a change of parent would pass on."""
+    focus = dialog.focusWidget()
+    dialog.setParent(parent, dialog.windowFlags())
+    if focus:
+        focus.setFocus()

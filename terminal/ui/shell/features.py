@@ -8,6 +8,8 @@ PACKAGES = (
     "terminal.ui.trading",
     "terminal.ui.making",
     "terminal.ui.risk",
+    "terminal.ui.blocks",
+    "terminal.ui.records",
     "terminal.ui.shell.general",
 )
 

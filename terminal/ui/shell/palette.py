@@ -45,12 +45,16 @@ def product_entries(bench: Workbench) -> list[Entry]:
     ]
 
 
-async def choose(bench: Workbench, prompt: str, entries: list[Entry]) -> None:
-    focus, palette = QApplication.focusWidget(), Palette(bench, prompt, entries)
-    if await bench.show(palette) and (entry := palette.table.current()):
-        if focus:
-            focus.activateWindow()
-        entry.run()
+def _choose(bench: Workbench, prompt: str, entries: list[Entry]) -> None:
+    """Opens before it returns, so that letters typed ahead never reach a ladder as commands."""
+    palette = Palette(bench, prompt, entries)
+    accepted = bench.show(palette)
+
+    async def run() -> None:
+        if await accepted and (entry := palette.table.current()):
+            entry.run()
+
+    bench.spawn(run())
 
 
 class Palette(QDialog):
@@ -59,6 +63,12 @@ class Palette(QDialog):
         self._entries = {e: [spelling(name) for name in (e.title, *e.names)] for e in entries}
         self.setWindowTitle(prompt)
         self.resize(bench.theme.font_size * 46, bench.theme.font_size * 33)
+        self.setWindowFlags(Qt.WindowType.Popup)  # it takes the keyboard at once
+        self.setObjectName("palette")
+        if window := QApplication.activeWindow() or bench.window:
+            place = self.rect()
+            place.moveCenter(window.geometry().center())
+            self.move(place.left(), window.geometry().top() + 60)
         self.field = QLineEdit(placeholderText=prompt, maxLength=100)
         self.field.setAccessibleName(prompt)
         columns: list[Column[Entry]] = [
@@ -80,6 +90,7 @@ class Palette(QDialog):
         self.field.textChanged.connect(self._search)
         self.field.returnPressed.connect(self.accept)
         self.table.clicked.connect(self.accept)
+        self.field.setFocus()
         self._search("")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -97,18 +108,18 @@ class Palette(QDialog):
         self.table.select(*map(id, found[:1]))
 
 
-async def find_command(bench: Workbench) -> None:
+def find_command(bench: Workbench) -> None:
     entries = command_entries(bench, QApplication.focusWidget()) + product_entries(bench)
-    await choose(bench, tr("Find a command or a product"), entries)
+    _choose(bench, tr("Find a command or a product"), entries)
 
 
-async def find_product(bench: Workbench) -> None:
-    await choose(bench, tr("Find a product"), product_entries(bench))
+def find_product(bench: Workbench) -> None:
+    _choose(bench, tr("Find a product"), product_entries(bench))
 
 
-async def find_account(bench: Workbench) -> None:
+def find_account(bench: Workbench) -> None:
     entries = [
         Entry(f"{a.id}   {a.name}", "", partial(bench.set_account, a.id), (a.id,))
         for a in bench.accounts
     ]
-    await choose(bench, tr("Find an account"), entries)
+    _choose(bench, tr("Find an account"), entries)

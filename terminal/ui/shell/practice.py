@@ -46,6 +46,7 @@ class PracticeBar(QFrame):
         super().__init__()
         self._bench, self._desk = bench, bench.desk
         self._shown: ReplayStatus | None = None
+        self._starting = True
         add = bench.commands.add
         for phase, title in _JUMPS.items():
             jump = Action(f"clock.{phase}", title, menu=Menu.PRACTICE)
@@ -152,6 +153,10 @@ class PracticeBar(QFrame):
 
     def _refresh(self) -> None:
         before, replay = self._shown, self._desk.prices.replay
+        if self._starting and self._desk.prices.flowing:
+            self._starting = False
+            if replay and not replay.finished and self._bench.symbol not in replay.symbols:
+                self._bench.set_symbol(replay.symbols[0])  # as `kawase --quotes` is meant
         if replay == before:
             return
         self._shown = replay

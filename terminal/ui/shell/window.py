@@ -115,6 +115,7 @@ class MainWindow(QMainWindow):
         self._top = QFrame()
         self._top.setObjectName("top")
         line = row(find, None, Label(tr("Account"), Token.MUTED), self.account)
+        line.setStretch(1, 1)
         line.insertWidget(0, self.menu_bar, 0, Qt.AlignmentFlag.AlignVCenter)
         for widget in (self.mark, self.switches):
             line.addSpacing(10)

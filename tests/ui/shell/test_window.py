@@ -5,13 +5,16 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from terminal.core.orders import Duration, OrderRequest, Side, Status
 from terminal.core.text import Message
 from terminal.desk.gateway import LinkError
 from terminal.desk.limits import Mode
+from terminal.desk.link import Link
 from terminal.desk.notes import Severity, Topic
 from terminal.files.settings import Settings
+from terminal.gateways.http.gateway import HttpGateway
 from terminal.practice.feeds.market import SimulatedMarket
 from terminal.ui.kit import Menu
 from terminal.ui.shell import alerts, sounds
@@ -41,8 +44,8 @@ def cut(desk, until, monkeypatch):
         raise LinkError("cable cut")
 
     async def cut_link():
-        monkeypatch.setattr(desk.link, "_next", refuse)
-        monkeypatch.setattr(desk.link.gateway, "sign_in", refuse)
+        monkeypatch.setattr(Link, "_next", refuse)
+        monkeypatch.setattr(HttpGateway, "sign_in", refuse)
         await until(lambda: not desk.link.is_up)
         return monkeypatch.undo
 
@@ -71,9 +74,11 @@ async def test_window_says_where_when_and_who(window):
     assert window.minimumSizeHint().width() <= 1366
 
 
-async def test_live_exchange_looks_different_and_has_no_practice_menu(window, bench, desk):
-    desk.link.welcome = desk.link.welcome.model_copy(update={"practice": False})
-    bench.tick()
+async def test_live_exchange_looks_different_and_has_no_practice_menu(exchange, new_bench, show):
+    welcome = exchange.welcome
+    exchange.welcome = lambda user: welcome(user).model_copy(update={"practice": False})
+    window = await show(MainWindow(Settings(), practice=True))
+    window.attach(await new_bench())
     assert "LIVE" in window.mark.text()
     assert not window.menu_bar.menus[Menu.PRACTICE].menuAction().isVisible()
 
@@ -133,17 +138,22 @@ async def test_closing_says_which_orders_need_kawase_and_can_leave_them(
     assert order.status is Status.WORKING
 
 
-async def test_palette_runs_a_command_and_finds_a_product(window, bench, desk, until):
+async def test_palette_takes_letters_typed_ahead_so_that_none_reaches_the_ladder(
+    window, bench, desk, until
+):
+    bench.open_panel("ladder")  # A arms it, and S sells
     for text, done in (
-        ("reduce only mode", lambda: desk.controls.mode is Mode.REDUCE_ONLY),
-        ("eurjpy", lambda: bench.symbol == "TFX:EUR/JPY"),
+        ("audusd", lambda: bench.symbol == "TFX:AUD/USD"),
+        ("mute the sounds", lambda: bench.settings.get("muted", False)),
     ):
-        await until(window.isActiveWindow)
         QTest.keyClick(window, Qt.Key_K, Qt.ControlModifier)
-        palette = await dialog_of(bench, until)
-        QTest.keyClicks(palette.field, text)
-        QTest.keyClick(palette.field, Qt.Key_Return)
+        keyboard = QApplication.activePopupWidget().focusWidget()  # with no turn of the loop
+        QTest.keyClicks(keyboard, text)
+        QTest.keyClick(keyboard, Qt.Key_Return)
         await until(done)
+        window.activateWindow()
+        await until(window.isActiveWindow)
+    assert not desk.state.instructions
 
 
 async def test_key_is_rebound_but_never_taken_from_the_kill_switch(window, bench, until):
