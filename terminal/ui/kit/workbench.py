@@ -136,13 +136,14 @@ class Workbench(QObject):
         """Opens it at once. Await the result: whether it was accepted. It can be shown again."""
         done: asyncio.Future[int] = asyncio.get_running_loop().create_future()
         dialog.finished.connect(lambda result: None if done.done() else done.set_result(result))
-        _move(dialog, self.window)
+        focus = dialog.focusWidget()
+        _move(dialog, self.window, focus)
         dialog.addActions([b.trigger for b in self.commands.reachable() if b.action.urgent])
         self.dialogs.append(dialog)
         dialog.open()
         # On X11, floating panels raise themselves as the main window loses the focus.
         QTimer.singleShot(150, dialog, dialog.raise_)
-        return self._outcome(dialog, done)
+        return self._outcome(dialog, done, focus)
 
     async def ask(
         self, title: Text, text: Text, choices: Sequence[Text], default: int = 0
@@ -206,13 +207,13 @@ class Workbench(QObject):
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
 
-    async def _outcome(self, dialog: QDialog, done: Awaitable[int]) -> bool:
+    async def _outcome(self, dialog: QDialog, done: Awaitable[int], focus: QWidget | None) -> bool:
         try:
             return await done == QDialog.DialogCode.Accepted
         finally:
             self.dialogs.remove(dialog)
             dialog.hide()
-            _move(dialog, None)  # Python frees it with its last reference
+            _move(dialog, None, focus)  # Python frees it with its last reference
 
     async def _files(self, dialog: QFileDialog) -> list[Path]:
         paths = [Path(name) for name in dialog.selectedFiles()] if await self.show(dialog) else []
@@ -247,9 +248,8 @@ class Workbench(QObject):
         return None if self.settings.get("local_time", False) else next(iter(self.desk.venues)).zone
 
 
-def _move(dialog: QDialog, parent: QWidget | None) -> None:
-    """Keeps the dialog's focus, which a change of parent would pass on."""
-    focus = dialog.focusWidget()
+def _move(dialog: QDialog, parent: QWidget | None, focus: QWidget | None) -> None:
+    """Hiding a dialog, or changing its parent, passes its focus to the next field."""
     dialog.setParent(parent, dialog.windowFlags())
     if focus:
         focus.setFocus()

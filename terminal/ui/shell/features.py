@@ -9,6 +9,7 @@ PACKAGES = (
     "terminal.ui.making",
     "terminal.ui.risk",
     "terminal.ui.blocks",
+    "terminal.ui.futures",
     "terminal.ui.records",
     "terminal.ui.shell.general",
 )
