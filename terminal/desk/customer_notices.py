@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 
 from terminal.core.accounts import AccountKind
+from terminal.core.contracts import venue_of
 from terminal.core.labels import label
 from terminal.core.money import ZERO, format_money, plain
 from terminal.core.orders import Fill, Origin
@@ -64,7 +65,7 @@ class Drafter:
             about.insert(0, (Message("Month"), f"{day:%Y-%m}"))
         return Document(
             FORM_NAMES[form],
-            [Fields(about), *body(sheet)],
+            [Fields(about), *self._unclosed(sheet), *body(sheet)],
             addressee=list(filter(None, [account.name or account.id, account.address])),
             issuer=[
                 self.letterhead or Message("Member {member}", member=account.member),
@@ -79,6 +80,16 @@ class Drafter:
             return None
         named = statement.deadline - self.earlier
         return (named if named > self.close.at else statement.deadline).astimezone(self.zone)
+
+    def _unclosed(self, sheet: Sheet) -> Iterator[Part]:
+        held = {venue_of(line.symbol) for s in sheet.statements.values() for line in s.lines}
+        if others := sorted(held.difference(self.close.venues)):
+            yield Paragraph(
+                Message(
+                    "Figures for {venues} are those of an earlier day's close.",
+                    venues=", ".join(others),
+                )
+            )
 
     def _statement(self, sheet: Sheet) -> Iterator[Part]:
         yield from map(self._demand, shortfalls(sheet))
@@ -112,7 +123,8 @@ class Drafter:
         for statement in sheet.statements.values():
             yield from self._profit_and_loss(statement)
             yield from self._cash(sheet, statement)
-            yield from _margin(statement)
+            if statement.lines or statement.shortfall or statement.advanced or statement.fees:
+                yield from _margin(statement)
         yield self._zone_note()
 
     def _margin_call(self, sheet: Sheet) -> Iterator[Part]:
@@ -154,6 +166,13 @@ class Drafter:
         amount = f"{format_money(statement.shortfall, currency)} {currency}"
         if deadline is None:
             return Paragraph(Message("Deposit {amount}.", amount=amount), strong=True)
+        if deadline <= self.close.at:
+            text = Message(
+                "Deposit {amount} at once: a shortfall has been overdue since {deadline}.",
+                amount=amount,
+                deadline=deadline,
+            )
+            return Paragraph(text, strong=True)
         text = Message("Deposit {amount} by {deadline}.", amount=amount, deadline=deadline)
         return Paragraph(text, strong=True)
 
@@ -203,12 +222,12 @@ class Drafter:
         contract = self.venues.contract(line.symbol)
         own, premium = contract.currency, Message("Premium") if contract.is_chain else None
         rate: Text = Message("No rate") if line.rate is None else plain(line.rate)
-        for name, pnl, amount, shown in (
-            (Message("Still open"), line.open, line.unrealised, line.long or line.short),
-            (Message("Closed out"), line.closed, line.realised, line.realised),
+        for name, pnl, amount in (
+            (Message("Still open"), line.open, line.unrealised),
+            (Message("Closed out"), line.closed, line.realised),
         ):
             parts = pnl.first_day, pnl.daily, pnl.closing, pnl.swap
-            if shown or amount or any(parts):
+            if amount or any(parts):
                 # Closed P&L was converted on the day that it was closed, not at today's rate.
                 used = rate if pnl is line.open and own != line.currency else ""
                 figures = [format_money(part, own) for part in parts]
@@ -223,7 +242,7 @@ class Drafter:
             name = Message("Deposit") if move.amount > 0 else Message("Withdrawal")
             items.append((name, self._time(move.at), move.amount))
         if cleared := statement.cash - sum((amount for _, _, amount in items), ZERO):
-            items.append((Message("Closed P&L and other clearing payments"), "", cleared))
+            items.append((Message("Settled P&L and other clearing payments"), "", cleared))
         yield Heading(Message("Cash, {currency}", currency=currency))
         yield Grid(
             [Head(Message("Item")), Head(Message("Time")), *_figures(Message("Amount"))],

@@ -18,7 +18,7 @@ class Form(StrEnum):
 FORM_NAMES = {
     Form.STATEMENT: Message("Daily statement"),
     Form.MARGIN_CALL: Message("Margin call"),
-    Form.MONTHLY: Message("Monthly notice of open positions"),
+    Form.MONTHLY: Message("Monthly notice"),
 }
 
 

@@ -140,7 +140,7 @@ def _clearing(event: Event) -> Said | None:
                 file=event.file,
                 sha256=event.sha256,
             )
-            issued = Message("Issued electronically"), Message("Issued for printing")
+            issued = Message("Issued for e-delivery"), Message("Issued for printing")
             return Topic.DOCUMENT, issued[not event.electronic], text
     return None
 

@@ -223,16 +223,14 @@ class _Columns:
         return _Cell(lines, left + _PAD, face)
 
 
-def _share(least: list[float], *wishes: list[float]) -> list[float]:
+def _share(*wishes: list[float]) -> list[float]:
     """Fills the page's width. Each list of wishes is met in turn, the smallest wish first."""
-    widths = list(least)
+    widths = [0.0] * len(wishes[0])
     for wish in wishes:
         wanting = sorted((more - widths[n], n) for n, more in enumerate(wish) if more > widths[n])
         for served, (extra, n) in enumerate(wanting):
             widths[n] += min(extra, max(0, WIDTH - sum(widths)) / (len(wanting) - served))
     spare = WIDTH - sum(widths)
-    if spare < 0:
-        return [width * WIDTH / sum(widths) for width in widths]
     return [width + spare / len(widths) for width in widths]
 
 

@@ -15,7 +15,7 @@ from terminal.files.documents import Document
 from terminal.ui.printing.layout import PAGE_HEIGHT, PAGE_WIDTH, Layout, Page
 from terminal.ui.printing.typeface import RESOLUTION, Typeface
 
-_WATERMARK = "#fbecee"
+_WATERMARK = "#12b00020"  # mostly transparent
 
 
 class Written(NamedTuple):

@@ -9,6 +9,7 @@ VERIFY = Action("records.verify", Message("Verify the record…"))
 ISSUE = Action("statements.issue", Message("Save the selected documents as PDF…"))
 ISSUE_ALL = Action("statements.issue-all", Message("Save all the documents due as PDF…"))
 ISSUE_PAPER = Action("statements.issue-paper", Message("Save the documents due on paper as PDF…"))
+ISSUE_EACH = Action("statements.issue-each", Message("Save a PDF for each electronic delivery…"))
 LETTERHEAD = Action("statements.letterhead", Message("Set the letterhead…"))
 
 PANELS = (
@@ -24,6 +25,6 @@ PANELS = (
         Message("Statements"),
         lazy(f"{__name__}.statements:StatementsPanel"),
         Group.CLEARING,
-        actions=(ISSUE, ISSUE_ALL, ISSUE_PAPER, LETTERHEAD),
+        actions=(ISSUE, ISSUE_ALL, ISSUE_PAPER, ISSUE_EACH, LETTERHEAD),
     ),
 )

@@ -43,12 +43,13 @@ class RecordsPanel(Panel):
         export, check = self.bind(EXPORT, self.export), self.bind(VERIFY, self.verify)
         self.table.menu_actions += [export, check]
         buttons = button(find, tr("Search")), button(export, tr("Export…"))
-        line = row(self.filters.text, *buttons, button(check, tr("Verify…")))
-        line.setContentsMargins(4, 0, 4, 4)
+        line = row(*buttons, button(check, tr("Verify…")))
+        line.insertWidget(0, self.filters.text, 1)
+        line.setContentsMargins(4, 0, 4, 0)
         self.body.addWidget(self.filters)
         self.body.addLayout(line)
+        self.body.addWidget(self.status)  # above the rows, where a low dock does not hide it
         self.body.addWidget(self.table, 1)
-        self.body.addWidget(self.status)
         self.setFocusProxy(self.filters.text)
         self.filters.changed.connect(self.search)
         self.table.activated.connect(lambda each: bench.spawn(self._explain(each)))

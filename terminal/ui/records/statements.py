@@ -10,7 +10,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
-from terminal.core.accounts import Right
+from terminal.core.accounts import AccountKind, Right
 from terminal.core.events import ClosedOut, Event, Settled
 from terminal.core.money import format_money
 from terminal.core.text import Message, tr
@@ -20,10 +20,21 @@ from terminal.desk.audit.progress import Progress
 from terminal.desk.customer_notices import Drafter, excuse, shortfalls
 from terminal.desk.desk import Desk
 from terminal.files.documents import Document
-from terminal.ui.kit import Column, Kind, Panel, Table, Token, Workbench, button, row, tooltip
+from terminal.ui.kit import (
+    Column,
+    Kind,
+    Label,
+    Panel,
+    Table,
+    Token,
+    Workbench,
+    button,
+    row,
+    tooltip,
+)
 from terminal.ui.kit.dialogs import Prompt
-from terminal.ui.printing import in_background, save_pdf
-from terminal.ui.records import ISSUE, ISSUE_ALL, ISSUE_PAPER, LETTERHEAD
+from terminal.ui.printing import in_background, save_each, save_pdf
+from terminal.ui.records import ISSUE, ISSUE_ALL, ISSUE_EACH, ISSUE_PAPER, LETTERHEAD
 from terminal.ui.records.reading import StatusLine, journal_of
 
 
@@ -57,6 +68,7 @@ class StatementsPanel(Panel):
             key=lambda sheet: sheet.account.id,
             name=Message("Statements"),
             empty=Message("Accounts are listed here once a trading day has closed."),
+            toolbar=False,
         )
         self._lay_out()
         self.form.currentIndexChanged.connect(self._list)
@@ -76,7 +88,8 @@ class StatementsPanel(Panel):
             return []
         return [sheet for sheet in sheets if excuse(self._form, sheet) is None]
 
-    async def issue(self, sheets: Sequence[Sheet]) -> None:
+    async def issue(self, sheets: Sequence[Sheet], *, apart: bool = False) -> None:
+        """In one file to print or, `apart`, in a file each to send."""
         form, drafter, sheets = self._form, self._drafter(), self.due(sheets)
         if drafter is None or not sheets:
             return
@@ -88,15 +101,25 @@ class StatementsPanel(Panel):
                 documents.append(drafter.document(form, sheet))
             return documents
 
-        day, whose = drafter.close.day, f"-{sheets[0].account.id}" if len(sheets) == 1 else ""
         documents = await in_background(self.bench, Message("Drawing up documents…"), draft)
-        if documents and (path := await save_pdf(self.bench, documents, f"{form}-{day}{whose}")):
-            await self._record(form, day, sheets, path)
+        if not documents:
+            return
+        day = drafter.close.day
+        names = [f"{form}-{day}-{sheet.account.id}" for sheet in sheets]
+        if apart:
+            paths = await save_each(self.bench, list(zip(names, documents, strict=True)))
+        else:
+            name = names[0] if len(names) == 1 else f"{form}-{day}"
+            path = await save_pdf(self.bench, documents, name)
+            paths = [path] * len(sheets) if path else []
+        await self._record(form, day, list(zip(sheets, paths, strict=False)))
 
-    async def _record(self, form: Form, day: date, sheets: list[Sheet], path: Path) -> None:
-        desk = self.desk
-        digest = await asyncio.to_thread(lambda: hashlib.sha256(path.read_bytes()).hexdigest())
-        for sheet in sheets:
+    async def _record(self, form: Form, day: date, saved: list[tuple[Sheet, Path]]) -> None:
+        desk, paths = self.desk, {path for _, path in saved}
+        digests = await asyncio.to_thread(
+            lambda: {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in paths}
+        )
+        for sheet, path in saved:
             entry = DocumentIssued(
                 at=desk.clock.now(),
                 by=desk.user.name,
@@ -105,7 +128,7 @@ class StatementsPanel(Panel):
                 day=day,
                 electronic=sheet.account.electronic_notices,
                 file=path.name,
-                sha256=digest,
+                sha256=digests[path],
             )
             desk.recorder.record(entry)
         self._catalogue = await asyncio.to_thread(self._catalogue.extended, await journal_of(desk))
@@ -152,7 +175,11 @@ class StatementsPanel(Panel):
         )
         if due and not self.due(due):
             text = Message("{counts} The back office or a supervisor issues these.", counts=text)
-        self.status.say(text)
+        if others := [v.code for v in self.desk.venues if v.code not in self._close.venues]:
+            text = Message(
+                "{counts} Not closed on this day: {venues}.", counts=text, venues=", ".join(others)
+            )
+        self.status.say(text, Token.WARNING if others else Token.MUTED)
 
     @property
     def _form(self) -> Form:
@@ -186,7 +213,7 @@ class StatementsPanel(Panel):
             return Token.MUTED if excuse(self._form, sheet) else None
 
         def delivery(sheet: Sheet) -> str | Message:
-            if excuse(self._form, sheet):
+            if excuse(self._form, sheet) or sheet.account.kind is not AccountKind.CUSTOMER:
                 return ""
             if sheet.account.electronic_notices:
                 return Message("Electronic")
@@ -226,32 +253,37 @@ class StatementsPanel(Panel):
         self.earlier.setSuffix(tr(" h earlier"))
         self.earlier.setValue(min(24, max(0, self.bench.settings.get("call_earlier", 0))))
         letterhead = self.bind(LETTERHEAD, self._set_letterhead)
-        table.toolbar.addWidget(self.form)
-        table.toolbar.addWidget(self.day)
-        table.toolbar.addWidget(self.earlier)
         buttons = []
         for action, text, sheets in (
-            (ISSUE, tr("Save selected…"), table.selected),
-            (ISSUE_PAPER, tr("Save paper…"), lambda: _on_paper(table.rows)),
-            (ISSUE_ALL, tr("Save all…"), lambda: table.rows),
+            (ISSUE, tr("Selected…"), table.selected),
+            (ISSUE_PAPER, tr("Paper…"), lambda: _on_paper(table.rows)),
+            (ISSUE_EACH, tr("Electronic…"), lambda: _electronic(table.rows)),
+            (ISSUE_ALL, tr("All…"), lambda: table.rows),
         ):
-            bound = self.bind(
-                action,
-                partial(self._issue_some, sheets),
-                enabled=partial(self._any_due, sheets),
-            )
+            handler = partial(self._issue_some, sheets, action is ISSUE_EACH)
+            bound = self.bind(action, handler, enabled=partial(self._any_due, sheets))
             table.menu_actions.append(bound)
             buttons.append(button(bound, text))
         table.menu_actions.append(letterhead)
         table.activated.connect(lambda sheet: self.bench.spawn(self.issue([sheet])))
-        foot = row(*buttons)
-        foot.insertWidget(0, self.status, 1)
-        foot.setContentsMargins(0, 4, 4, 4)
+        top = row(
+            self.form,
+            self.day,
+            self.earlier,
+            None,
+            Label(tr("Save as PDF:"), Token.MUTED),
+            *buttons,
+        )
+        top.setContentsMargins(4, 4, 4, 0)
+        self.body.addLayout(top)
+        below = row(table.filter_box)
+        below.insertWidget(0, self.status, 3)
+        below.setContentsMargins(0, 4, 4, 0)
+        self.body.addLayout(below)
         self.body.addWidget(table, 1)
-        self.body.addLayout(foot)
 
-    async def _issue_some(self, sheets: Callable[[], list[Sheet]]) -> None:
-        await self.issue(sheets())
+    async def _issue_some(self, sheets: Callable[[], list[Sheet]], apart: bool) -> None:
+        await self.issue(sheets(), apart=apart)
 
     def _any_due(self, sheets: Callable[[], list[Sheet]]) -> bool:
         return any(self.due([sheet]) for sheet in sheets())
@@ -265,4 +297,9 @@ class StatementsPanel(Panel):
 
 
 def _on_paper(sheets: Sequence[Sheet]) -> list[Sheet]:
-    return [sheet for sheet in sheets if not sheet.account.electronic_notices]
+    customers = (sheet for sheet in sheets if sheet.account.kind is AccountKind.CUSTOMER)
+    return [sheet for sheet in customers if not sheet.account.electronic_notices]
+
+
+def _electronic(sheets: Sequence[Sheet]) -> list[Sheet]:
+    return [sheet for sheet in sheets if sheet.account.electronic_notices]

@@ -75,7 +75,7 @@ async def test_past_statement_has_the_four_parts_of_pnl(week, venues):
 async def test_closed_pnl_reaches_cash_two_days_later(week, venues):
     assert [row[::2] for row in tables(draft(week, venues, Form.STATEMENT, FRI))["Cash, JPY"]] == [
         ["At the close before", "1,005,000"],
-        ["Closed P&L and other clearing payments", "8,080"],
+        ["Settled P&L and other clearing payments", "8,080"],
         ["At this close", "1,013,080"],
     ]
 
@@ -95,6 +95,11 @@ async def test_margin_call_names_the_amount_and_the_second_trading_day(week, ven
     assert demands(draft(week, venues, Form.MARGIN_CALL, WED, earlier=timedelta(hours=19))) == [
         "Deposit 60,620 JPY by 2026-12-10 15:00 JST."
     ]
+
+
+async def test_shortfall_left_unpaid_is_called_as_overdue(week, venues):
+    (demand,) = demands(draft(week, venues, Form.MARGIN_CALL, FRI))
+    assert demand.endswith("overdue since 2026-12-11 10:00 JST.")
 
 
 async def test_monthly_notice_has_the_outlines_six_items(week, venues):

@@ -14,7 +14,7 @@ def pages(path):
 async def save_as(bench, until, path):
     """Answers the file dialog, and returns the name that it suggested."""
     dialog = (await until(lambda: bench.dialogs))[-1]
-    suggested = dialog.selectedFiles()[0]
+    suggested = next(iter(dialog.selectedFiles()), "")
     dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
     dialog.accept()
     return Path(suggested).name

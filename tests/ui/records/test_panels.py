@@ -114,9 +114,9 @@ async def test_verify_names_the_altered_entry(records, bench, answer, path):
 async def test_paper_notices_are_printed_and_recorded_as_issued(
     statements, bench, until, tmp_path, path
 ):
-    statements.form.setCurrentText("Monthly notice of open positions")
+    statements.form.setCurrentText("Monthly notice")
     assert column(statements, "Delivery") == ["Paper, no address", "Electronic", ""]
-    press(statements, "Save paper…")
+    press(statements, "Paper…")
     await save_as(bench, until, out := tmp_path / "notices.pdf")
     await until(lambda: column(statements, "Status")[0].startswith("Issued"))
     assert column(statements, "Status")[1:] == ["To be issued", "Not a customer"]
@@ -138,13 +138,24 @@ async def test_yesterdays_margin_calls_can_be_printed_today(
     statements.day.setCurrentIndex(1)
     statements.day.activated.emit(1)
     await until(lambda: statements.due(statements.table.rows))
-    press(statements, "Save all…")
+    press(statements, "All…")
     await save_as(bench, until, out := tmp_path / "calls.pdf")
     await until(out.exists)
     # 6,000,000 of base margin and a loss of 5.010 or 5.015 on a million dollars, less 10,000,000.
     first, second = pages(out)
     assert "Deposit 1,010,000 JPY by 2026-12-17 10:00 JST." in first
     assert "Deposit 1,015,000 JPY" in second
+
+
+async def test_electronic_notices_get_a_file_each_and_overwrite_none(
+    statements, bench, until, tmp_path
+):
+    (older := tmp_path / "statement-2026-12-15-C2.pdf").write_text("older")
+    press(statements, "Electronic…")
+    await save_as(bench, until, tmp_path)
+    await until(lambda: any(text.startswith("Issued") for text in column(statements, "Status")))
+    text = " ".join(pages(tmp_path / "statement-2026-12-15-C2-2.pdf"))
+    assert ("Designated" in text, "=1+1" in text, older.read_text()) == (True, False, "older")
 
 
 async def test_cancelled_dialog_issues_nothing(statements, bench, until, path):
