@@ -38,7 +38,7 @@ class Conditions:
     def of(self, contract: Contract) -> Condition:
         desk, phase = self._desk, self.session(contract).phase
         terms = desk.books.terms.get(contract.symbol)
-        if not desk.link.is_up:
+        if not desk.link.is_up_to(contract.symbol):
             return _DOWN
         if phase is not Phase.CLOSED and terms and terms.halted:
             return _HALTED

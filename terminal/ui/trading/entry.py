@@ -23,7 +23,6 @@ from terminal.ui.kit import (
     button,
     row,
     set_tone,
-    side_token,
 )
 from terminal.ui.trading import actions, preview
 from terminal.ui.trading.inputs import is_enter, scrolling
@@ -68,8 +67,8 @@ class Entry(Panel):
             words = [describe(request), request.duration and label(request.duration)]
             words += [label(request.effect)] if request.effect is Effect.CLOSE else []
             text = " ".join([*map(str, filter(None, words)), self.bench.time(request.until)])
-            self.reading.say(text.strip(), side_token(request.side))
-            notes = [" · ".join(preview.figures(self.desk, request, verdict))]
+            self.reading.say(text.strip())
+            notes = preview.figures(self.desk, request, verdict)
             notes.append(preview.needs_desk(self.desk, request, hold=line.hold))
         self._ready = self._line is not None and not is_stopped(verdict)
         self.violations.set_violations(verdict.violations, verdict.warnings)

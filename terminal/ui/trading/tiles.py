@@ -121,7 +121,7 @@ class Tiles(Panel):
         self._placed: object = None
         self.lots = LotsField(Message("Lots"), 1)
         self.lots.setFixedWidth(bench.theme.width(8))
-        self.hint = Label(tr("Star products in the watchlist to choose these."), Token.MUTED)
+        self.hint = Label(tr("Starred products appear here."), Token.MUTED)
         self.hint.setMinimumWidth(1)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -74,6 +74,8 @@ class Ladder(Panel):
 
     def refresh(self) -> None:
         self._mind_idleness()
+        if self.armed and not self._may_arm():
+            self.disarm()
         scale = Scale(self.contract, self.terms.group)
         rungs = gather(self.desk, scale, self.bench.account)
         live = self._conditions.of(scale.contract).is_live
@@ -105,7 +107,7 @@ class Ladder(Panel):
     def _may_arm(self) -> bool:
         desk = self.desk
         allowed = desk.user.may(Right.TRADE) and desk.controls.mode is not Mode.KILLED
-        return desk.link.is_up and allowed
+        return desk.link.is_up_to(self.symbol) and allowed
 
     def _toggle_arm(self) -> None:
         if self.armed:
