@@ -18,7 +18,7 @@ _Text = Annotated[str, StringConstraints(max_length=LONGEST_DETAIL)]
 
 
 class FileDelivery(Command):
-    """Submits a delivery form for the member. An id is used once: a repeat gets the first answer."""
+    """Submits a member's delivery form. An id is used once: a repeat gets the first answer."""
 
     route = "deliveries/file"
     right = Right.ADMINISTER

@@ -41,7 +41,8 @@ def _positions(desk: Desk, accounts: Collection[str]) -> defaultdict[str, Decima
         for symbol, position in desk.books.ledgers[account].positions.items():
             lots[symbol] += position.net
             traded_at[symbol] = position.lots[-1].mark
-    amounts, marks = defaultdict(lambda: ZERO), desk.prices.marks()
+    amounts: defaultdict[str, Decimal] = defaultdict(lambda: ZERO)
+    marks = desk.prices.marks()
     for symbol, net in lots.items():
         if is_currency(contract := desk.venues.contract(symbol)):
             amounts[contract.base] += contract.unit * net

@@ -21,7 +21,7 @@ _ONE_OFF = (Detail.COUNTERPARTY, Detail.TERMS, Detail.REASON, Detail.REFERENCE)
 
 
 class Deliveries:
-    """Tells of a step when it can be done, an hour before it is due, and when late or in default."""
+    """Tells of a step when it arises, an hour before it is due, and when late or in default."""
 
     def __init__(self, desk: Desk) -> None:
         self._desk = desk

@@ -78,7 +78,7 @@ def large_positions_document(rows: Sequence[LargePosition], member: str, at: dat
         empty=Message("No client, nor the house, holds a reportable position."),
     )
     note = Message("Open contracts in any one month, for each client and for the house as one.")
-    issuer = [member, Message("As of {at}", at=at)]
+    issuer: list[Text] = [member, Message("As of {at}", at=at)]
     return Document(Message("Large open positions"), [Paragraph(note), grid], issuer=issuer)
 
 

@@ -96,7 +96,8 @@ class DeliveriesPanel(Panel):
         now, rows = self.desk.clock.now(), []
         for case in self._deliveries.cases(self.desk.feature(Expiries).days_ahead):
             tasks = case.tasks(now)
-            for side in case.sides or [None]:
+            sides: list[Side | None] = [*case.sides]
+            for side in sides or [None]:
                 worst = max(task.standing for task in tasks if task.step.side in (None, side))
                 rows.append(_Row(case, side, worst))
         self.table.set_rows(sorted(rows, key=lambda row: not row.case.pending_sides))

@@ -149,7 +149,7 @@ def _heading(case: Case, task: Task) -> str:
         lines.append(tr("Due by {due}.", due=words.deadline(task)))
     if task.filing:
         text = Message(
-            "This replaces {reference}, counts as submitted now, and voids the forms that followed.",
+            "This replaces {reference}, counts as submitted now, and voids later forms.",
             reference=task.filing.reference,
         )
         lines.append(str(text))

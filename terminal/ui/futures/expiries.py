@@ -25,7 +25,8 @@ class ExpiriesPanel(Panel):
             empty=Message("Futures and options that the firm holds appear here, soonest first."),
         )
         self.all_months = QCheckBox(tr("All months"))
-        self.days = QSpinBox(maximum=MOST_DAYS_AHEAD, keyboardTracking=False)
+        self.days = QSpinBox(maximum=MOST_DAYS_AHEAD)
+        self.days.setKeyboardTracking(False)
         self.days.setAccessibleName(tr("Days of warning"))
         self.days.setValue(self._expiries.days_ahead)
         self.warning = Label(tone=Token.WARNING, size="small", wrap=True)
