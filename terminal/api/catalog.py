@@ -4,12 +4,16 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from terminal.api import blocks, commands, corrections, exercise, practice
+from terminal.api import blocks, commands, corrections, delivery, exercise, notices, practice
 from terminal.api.base import Command
 from terminal.core.events import TradingEvent
 
 AnyEvent: TypeAlias = (
-    TradingEvent | blocks.BlockEvent | corrections.CorrectionEvent | exercise.ExerciseEvent
+    TradingEvent
+    | blocks.BlockEvent
+    | corrections.CorrectionEvent
+    | exercise.ExerciseEvent
+    | delivery.DeliveryEvent
 )
 ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
 
@@ -31,4 +35,6 @@ COMMANDS: tuple[type[Command], ...] = (
     *blocks.COMMANDS,
     *corrections.COMMANDS,
     *exercise.COMMANDS,
+    *delivery.COMMANDS,
+    notices.GiveNotice,
 )

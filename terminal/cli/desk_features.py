@@ -2,8 +2,11 @@
 
 from terminal.desk.blocks.feature import Blocks
 from terminal.desk.corrections import Corrections
+from terminal.desk.delivery.deltas import OptionDeltas
+from terminal.desk.delivery.feature import Deliveries
 from terminal.desk.desk import Feature
 from terminal.desk.exercise import Exercise
+from terminal.desk.expiries import Expiries
 from terminal.desk.shortfalls import Shortfalls
 
 # fmt: off
@@ -12,5 +15,8 @@ DESK_FEATURES: tuple[type[Feature], ...] = (
     Blocks,
     Corrections,
     Exercise,
+    OptionDeltas,
+    Deliveries,
+    Expiries,
 )
 # fmt: on

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from terminal import __version__
 from terminal.cli.options import add_options
 from terminal.cli.practice_process import PracticeProcess
-from terminal.core.accounts import Right, User
+from terminal.core.accounts import User
 from terminal.core.clock import RunningClock
 from terminal.core.text import InputError, tr
 from terminal.files.credentials import Credentials
@@ -132,12 +132,12 @@ class Workplace:
         return self._desk
 
     async def verify(self, token: str) -> User:
-        """Signs a supervisor in beside the dealer, for one act. Raises InputError if refused."""
+        """Signs a colleague in beside the dealer, for one act. Raises InputError if refused."""
         from terminal.cli.connection import visit
         from terminal.desk.gateway import LinkError
 
         if self._desk is None or self._desk.link.welcome is None:
-            raise InputError(tr("A supervisor can sign in only once the link has been up."))
+            raise InputError(tr("A second person can sign in only once the link has been up."))
         credentials = Credentials(token, self._passphrase())
         try:
             user = (await visit(self._target, credentials, as_anyone=True)).user
@@ -145,8 +145,6 @@ class Workplace:
             raise InputError(tr("Not signed in: {cause}.", cause=error)) from None
         if user.member != self._desk.user.member:
             raise InputError(tr("{user} belongs to another member.", user=user.name))
-        if not user.may(Right.SUPERVISE):
-            raise InputError(tr("{user} is not a supervisor.", user=user.name))
         return user
 
     async def close(self) -> None:

@@ -8,6 +8,7 @@ from typing import Literal
 from terminal.core.accounts import Account
 from terminal.core.market import Terms
 from terminal.core.money import ZERO
+from terminal.core.notices import DayChange, Subject
 from terminal.core.orders import Fill, OrderRequest
 from terminal.core.text import Message
 from terminal.core.violations import Violation
@@ -169,6 +170,15 @@ class Announced(Event):
 
     kind: Literal["announced"] = "announced"
     text: Message
+    subject: Subject = Subject.GENERAL
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayChanged(Event):
+    """A special holiday was declared, or one day's hours were changed."""
+
+    kind: Literal["day-changed"] = "day-changed"
+    change: DayChange
 
 
 TradingEvent = (
@@ -188,4 +198,5 @@ TradingEvent = (
     | Settled
     | PaymentsMade
     | Announced
+    | DayChanged
 )

@@ -15,6 +15,7 @@ from terminal.desk.gateway import LinkError
 from terminal.desk.instructions import Instruction
 from terminal.desk.limits import Limit, Mode
 from terminal.desk.link import Link
+from terminal.desk.links import Links
 from terminal.desk.orders import Orders
 from terminal.desk.recorder import Recorder
 
@@ -25,11 +26,11 @@ _STRICTNESS = list(Mode)
 class Controls:
     """`by` is a supervisor who has signed in beside the dealer. It defaults to the user."""
 
-    def __init__(self, recorder: Recorder, link: Link, orders: Orders) -> None:
+    def __init__(self, recorder: Recorder, link: Links, orders: Orders) -> None:
         self._recorder, self._link, self._orders = recorder, link, orders
         self._state, self._clock = recorder.state, recorder.clock
         self._next_sign_of_life = 0.0
-        self._armed = False
+        self._armed: set[Link] = set()
 
     @property
     def mode(self) -> Mode:
@@ -91,16 +92,19 @@ class Controls:
             if not item.cancel_declined:
                 self._orders.cancel(item.id)
         wanted, now = self._state.image.cancel_on_disconnect, asyncio.get_running_loop().time()
-        possible = self._link.is_up and self._link.offers(CancelOnSilence)
-        if possible and (wanted or self._armed) and now >= self._next_sign_of_life:
+        able = [link for link in self._link if link.is_up and link.offers(CancelOnSilence)]
+        if able and (wanted or self._armed) and now >= self._next_sign_of_life:
             self._next_sign_of_life = now + SILENCE_SECONDS / 4
-            self._recorder.spawn(self._show_life(wanted))
+            for link in able:
+                if wanted or link in self._armed:
+                    self._recorder.spawn(self._show_life(link, wanted))
 
-    async def _show_life(self, wanted: bool) -> None:
-        self._armed |= wanted
+    async def _show_life(self, link: Link, wanted: bool) -> None:
+        self._armed.add(link)
         with suppress(LinkError):
-            await self._link.send(CancelOnSilence(seconds=SILENCE_SECONDS if wanted else 0))
-            self._armed = wanted
+            await link.send(CancelOnSilence(seconds=SILENCE_SECONDS if wanted else 0))
+            if not wanted:
+                self._armed.discard(link)
 
     def _record(self, entry: entries.Entry) -> None:
         self._recorder.record(entry)

@@ -21,7 +21,7 @@ from terminal.desk.firm_rules import PACE
 from terminal.desk.gate import DESK, FIRM_LIMITS, Gate
 from terminal.desk.gateway import LinkError
 from terminal.desk.instructions import Instruction
-from terminal.desk.link import Link
+from terminal.desk.links import Links
 from terminal.desk.recorder import Recorder
 
 _PAUSE = 0.5  # seconds before an errand that settled nothing is run again
@@ -30,7 +30,7 @@ Errand = Callable[[Instruction, Order], Awaitable[None]]
 
 
 class Courier:
-    def __init__(self, recorder: Recorder, link: Link, gate: Gate) -> None:
+    def __init__(self, recorder: Recorder, link: Links, gate: Gate) -> None:
         self._recorder, self._link, self._gate = recorder, link, gate
         self._state, self._clock = recorder.state, recorder.clock
         self._running: set[str] = set()  # the orders that an errand is out for
@@ -54,14 +54,15 @@ class Courier:
         end = item.lapses if item.owed and item.lapses else end
         if end and end <= now and not (item.withdrawn or item.cancel_declined):
             self._recorder.record(entries.Withdrawn(at=now, id=item.id, outcome=Status.EXPIRED))
+        is_up = self._link.home(item.request.account).is_up
         for order in item.live_orders(self._state.books.orders):
             if item.withdrawn or order.id in item.recalling:
                 self._run(self._cancel, item, order)
             elif item.reducing and item.reducing[0] == order.id:
                 self._run(self._reduce, item, order)
-            elif order.status is Status.UNKNOWN and self._link.is_up:
+            elif order.status is Status.UNKNOWN and is_up:
                 self._run(self._ask, item, order)
-        if item.owed and self._link.is_up:
+        if item.owed and is_up:
             self._release(item)
 
     def dispatch(self, item: Instruction, *, held: bool = False) -> None:

@@ -4,7 +4,7 @@ import asyncio
 import base64
 import itertools
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Protocol, TypeVar
 
@@ -21,9 +21,10 @@ from terminal.desk import entries
 from terminal.desk.controls import Controls
 from terminal.desk.courier import Courier
 from terminal.desk.gate import DESK, Gate
-from terminal.desk.gateway import Gateway, LinkError
+from terminal.desk.gateway import Connection, Gateway, LinkError
 from terminal.desk.journal import Journal
 from terminal.desk.link import Link
+from terminal.desk.links import Links
 from terminal.desk.loss_cut import LossCut
 from terminal.desk.margin import Margin
 from terminal.desk.orders import Orders
@@ -32,7 +33,6 @@ from terminal.desk.recorder import Recorder
 from terminal.desk.settings import DeskSettings
 from terminal.desk.state import DeskState
 from terminal.venues import requests
-from terminal.venues.editions import keep_time
 
 _TICK = 0.25  # seconds between rounds, when nothing prompts one
 _ATTEMPTS = 3
@@ -58,7 +58,7 @@ class Desk:
         self,
         state: DeskState,
         journal: Journal,
-        gateway: Gateway,
+        gateway: Gateway | Sequence[Connection],
         clock: Clock,
         settings: DeskSettings | None = None,
         run: str | None = None,
@@ -66,14 +66,16 @@ class Desk:
         """`state` is what `journal.load` gave. `run` starts every id; it is random by default."""
         self.state, self.books, self.venues = state, state.books, state.venues
         self.journal, self.clock, self.settings = journal, clock, settings or DeskSettings()
-        keep_time(self.venues, clock.now)
+        self.books.keep_time(clock.now)
         self._run = run or base64.b32encode(secrets.token_bytes(5)).decode()
         self._ids = itertools.count(1)
         self.recorder = recorder = Recorder(state, journal, clock)
         self.notes = recorder.notes
         self.prices = Prices(self.books, clock, self.settings.stale_after)
         self.margin = Margin(self.books, self.prices, self.settings.currency)
-        self.link = Link(gateway, recorder, self.prices, self.settings, self.new_id)
+        connections = gateway if isinstance(gateway, Sequence) else [Connection(gateway)]
+        links = [Link(c, recorder, self.prices, self.settings, self.new_id) for c in connections]
+        self.link = Links(links, state)
         self.gate = Gate(recorder, self.link, self.prices, self.margin)
         self._courier = Courier(recorder, self.link, self.gate)
         self.orders = Orders(recorder, self.link, self.gate, self._courier, self.new_id)
@@ -83,7 +85,8 @@ class Desk:
         self._prompted = asyncio.Event()
         self._loops: list[asyncio.Task[None]] = []
         recorder.listeners.append(self._recorded)
-        self.link.on_up = self._link_is_up
+        for link in links:
+            link.on_up = self._link_is_up
 
     @property
     def user(self) -> User:
@@ -117,7 +120,7 @@ class Desk:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
-        await self.link.gateway.close()
+        await self.link.close()
 
     async def close(self) -> None:
         await self.halt()
@@ -142,15 +145,18 @@ class Desk:
         self, command: Command, objections: Iterable[Violation] = ()
     ) -> tuple[Violation, ...]:
         """Sends any command but an order, unless there are objections. Returns why it failed."""
-        found = (*self.gate.readiness(command.right), *objections)
-        if self.link.is_up and not self.link.offers(type(command)):
+        link = self.link.route(command)
+        found = (*self.gate.readiness(command.right, link), *objections)
+        if link.is_up and not link.offers(type(command)):
             text = Message("This counterparty does not take such requests.")
             found = (*found, Violation(Code.STATE, "link", DESK, text))
         if not found:
             self._record_request(command, ())
             durable = await self.recorder.flush()
             found = (
-                await self._deliver(command) if durable else (*self.gate.readiness(command.right),)
+                await self._deliver(command)
+                if durable
+                else (*self.gate.readiness(command.right, link),)
             )
         if found:
             self._record_request(command, found)

@@ -158,6 +158,8 @@ class Workings:
 
     def _required(self) -> Iterator[Step]:
         yield Step(NAMES[Figure.BASE], self.statement.base)
+        if self.statement.locked:
+            yield Step(Message("Plus the value of bought options"), self.statement.locked)
         yield Step(Message("Less closed P&L"), -self.statement.realised)
         yield Step(Message("Less open P&L"), -self.statement.unrealised)
 
@@ -188,7 +190,9 @@ class Workings:
         steps = [
             Step(NAMES[Figure.CASH], statement.cash),
             Step(NAMES[Figure.CLOSED], statement.realised),
-            Step(Message("Open P&L, if a loss"), min(ZERO, statement.unrealised)),
+            Step(
+                Message("Open P&L, if a loss"), min(ZERO, statement.unrealised - statement.locked)
+            ),
             Step(Message("Less the base amount"), -statement.base),
         ]
         kept = self.amount(Figure.ORDER_MARGIN) - statement.base if self.is_live else ZERO

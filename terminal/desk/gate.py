@@ -15,6 +15,7 @@ from terminal.core.violations import Code, Violation
 from terminal.desk.firm_rules import Candidate, FirmRules
 from terminal.desk.limits import Limit, Measure, Mode
 from terminal.desk.link import Link
+from terminal.desk.links import Links
 from terminal.desk.margin import Margin
 from terminal.desk.prices import Prices
 from terminal.desk.recorder import Recorder
@@ -68,7 +69,7 @@ class Verdict:
 
 
 class Gate:
-    def __init__(self, recorder: Recorder, link: Link, prices: Prices, margin: Margin) -> None:
+    def __init__(self, recorder: Recorder, link: Links, prices: Prices, margin: Margin) -> None:
         self._recorder, self._link, self.prices, self._margin = recorder, link, prices, margin
         self._state, self._books = recorder.state, recorder.state.books
         self.firm = FirmRules(self._books, prices, margin)
@@ -90,8 +91,16 @@ class Gate:
                 at = session.until or now
         found = self._books.check(request, at)
         fit = not any(v.code in _MALFORMED for v in found) and request.quantity > 0
-        found += self.readiness(Right.TRADE)
-        if contract and at == now and self._link.is_up and self.prices.is_stale(contract.symbol):
+        link = self._link.home(request.account)
+        found += self.readiness(Right.TRADE, link)
+        if contract and not link.connection.reaches(contract.symbol):
+            text = Message(
+                "{account} is not kept at a connection to {venue}. Choose an account that is.",
+                account=request.account,
+                venue=contract.venue,
+            )
+            found.append(Violation(Code.ACCOUNT, "account", DESK, text))
+        elif contract and at == now and link.is_up and self.prices.is_stale(contract.symbol):
             text = Message("The price of {symbol} is stale. Wait for it.", symbol=contract.symbol)
             found.append(Violation(Code.LINK, "symbol", DESK, text))
         if ledger is None:
@@ -109,13 +118,14 @@ class Gate:
             blocks += self._order_margin(order)
         return Verdict((*found, *blocks), tuple(warnings))
 
-    def readiness(self, right: Right) -> Iterator[Violation]:
-        """Why nothing of this kind can be sent now."""
-        if not self._link.is_up:
+    def readiness(self, right: Right, link: Link | None = None) -> Iterator[Violation]:
+        """Why nothing of this kind can be sent now: by default, over the first connection."""
+        link = link or self._link.first
+        if not link.is_up:
             text = Message("The link is down, and nothing is queued. Send it again once it is up.")
             yield Violation(Code.LINK, "link", DESK, text)
-        elif not self._link.user.may(right):
-            text = Message("The {role} role may not do this.", role=label(self._link.user.role))
+        elif not link.user.may(right):
+            text = Message("The {role} role may not do this.", role=label(link.user.role))
             yield Violation(Code.ROLE, "user", DESK, text)
         if self._recorder.journal.problem:
             yield Violation(Code.LINK, "journal", DESK, self._recorder.journal_trouble())

@@ -1,10 +1,12 @@
 """The little that the desk needs from a connection to an exchange."""
 
 from collections.abc import AsyncGenerator
+from dataclasses import dataclass
 from typing import Protocol
 
 from terminal.api.base import Command
 from terminal.api.messages import EventBatch, MarketBatch, Reply, Snapshot, Welcome
+from terminal.core.contracts import venue_of
 
 
 class LinkError(Exception):
@@ -34,3 +36,14 @@ class Gateway(Protocol):
     def market(self) -> AsyncGenerator[MarketBatch, None]: ...
 
     async def close(self) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    gateway: Gateway
+    name: str = ""  # as the journal knows it; a desk's first connection has none
+    title: str = ""  # as people know it
+    exchanges: frozenset[str] | None = None  # those reached over it; None for all
+
+    def reaches(self, symbol: str) -> bool:
+        return self.exchanges is None or venue_of(symbol) in self.exchanges

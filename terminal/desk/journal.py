@@ -47,7 +47,7 @@ class MemoryJournal:
     def load(self, venues: Venues) -> DeskState:
         state = DeskState(venues)
         for record in map(Record.model_validate_json, self.bodies):
-            state.apply(record.event, record.number)
+            state.replay(record)
         return state
 
     def append(self, body: str) -> None:
@@ -123,7 +123,7 @@ class FileJournal:
     def _replay(self, state: DeskState, n: int, body: str) -> None:
         try:
             record = Record.model_validate_json(body)
-            state.apply(record.event, record.number)
+            state.replay(record)
         except (ValidationError, LookupError) as error:
             raise StoreError(f"{self.path}: entry {n} cannot be understood: {error}") from error
 

@@ -4,19 +4,23 @@ import asyncio
 import random
 from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable
 from contextlib import aclosing, suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import partial
 from typing import TypeVar
 
 from terminal.api.base import Command
 from terminal.api.commands import CancelOnSilence, CancelOrder
 from terminal.api.messages import EventBatch, Reply, Snapshot, Welcome
+from terminal.core import events
 from terminal.core.accounts import Role, User
+from terminal.core.events import Event
 from terminal.core.text import Message
 from terminal.desk import entries, reconcile
-from terminal.desk.gateway import Gateway, LinkError, SignInError
+from terminal.desk.gateway import Connection, LinkError, SignInError
 from terminal.desk.notes import Severity, Topic
-from terminal.desk.prices import Prices
+from terminal.desk.prices import Feed, Prices
 from terminal.desk.recorder import Recorder
 from terminal.desk.settings import DeskSettings
 
@@ -41,13 +45,15 @@ class LinkState(StrEnum):
 class Link:
     def __init__(
         self,
-        gateway: Gateway,
+        connection: Connection,
         recorder: Recorder,
         prices: Prices,
         settings: DeskSettings,
         new_id: Callable[[], str],
     ) -> None:
-        self.gateway = gateway
+        self.connection, self.gateway = connection, connection.gateway
+        self.feed = Feed(connection.reaches)
+        prices.feeds.append(self.feed)
         self.state = LinkState.CONNECTING
         self.cause = ""  # why it is not up
         self.welcome: Welcome | None = None
@@ -84,7 +90,7 @@ class Link:
         await asyncio.gather(
             self._keep(self._follow_events, self._lost, lambda: self.is_up, self._wake_events),
             self._keep(
-                self._follow_market, self._silenced, lambda: self._prices.flowing, self._wake_market
+                self._follow_market, self._silenced, lambda: self.feed.flowing, self._wake_market
             ),
         )
 
@@ -146,16 +152,18 @@ class Link:
     async def _follow_market(self) -> None:
         async with aclosing(self.gateway.market()) as batches:
             while True:
-                self._prices.take(await self._next(batches))
+                self._prices.take(await self._next(batches), self.feed)
 
     async def _follow_events(self) -> None:
         self.welcome = welcome = await self._in_time(self.gateway.sign_in())
         self._set_clock(welcome.now)
-        state = self._recorder.state
-        if welcome.exchange != state.image.exchange or welcome.head < state.image.cursor:
-            self._record_breaks(reconcile.forgotten(state))
-            self._recorder.record(entries.Joined(at=welcome.now, exchange=welcome.exchange))
-        self.heard = start = state.image.cursor
+        state, name = self._recorder.state, self.connection.name
+        read = state.bookmark(name)
+        if welcome.exchange != read.exchange or welcome.head < read.cursor:
+            self._record_breaks(reconcile.forgotten(state, name))
+            joined = entries.Joined(at=welcome.now, exchange=welcome.exchange)
+            self._recorder.record(joined, link=name)
+        self.heard = start = state.bookmark(name).cursor
         snapshot: Snapshot | None = await self._in_time(self.gateway.snapshot())
         if snapshot and (snapshot.exchange != welcome.exchange or snapshot.head < self.heard):
             raise LinkError("the exchange's snapshot is out of date")
@@ -186,19 +194,38 @@ class Link:
     def _take(self, batch: EventBatch, through: int) -> None:
         for item in sorted(batch.events, key=lambda item: item.number):
             if self.heard < item.number <= through:
-                self._recorder.record(item.event, item.number)
+                if event := self._our_part(item.event):
+                    self._recorder.record(event, item.number, self.connection.name)
                 self.heard = item.number
         self.heard = max(self.heard, through)
         progress, self._progress = self._progress, asyncio.Event()
         progress.set()
 
+    def _our_part(self, event: Event) -> Event | None:
+        """Leaves out what is said of exchanges that are not reached over this connection."""
+        state, reaches = self._recorder.state, self.connection.reaches
+        match event:
+            case events.TermsPublished() if self.connection.exchanges is not None:
+                return replace(event, terms=tuple(t for t in event.terms if reaches(t.symbol)))
+            case events.Settled() | events.PaymentsMade() if not reaches(event.venue):
+                return None
+            case events.AccountSaved(details=account) if account.id in state.books.ledgers:
+                if not state.is_at(self.connection.name, account.id):
+                    raise SignInError(f"another connection already has an account {account.id}")
+            case events.Traded(fill=fill) if known := state.books.fills.get(fill.id):
+                if not state.is_at(self.connection.name, known.account):
+                    raise SignInError(f"another connection already has a trade {fill.id}")
+        return event
+
     def _reconcile(self, snapshot: Snapshot) -> None:
-        ours, theirs = self._recorder.state.books.image, snapshot.books
+        state, name, reaches = self._recorder.state, self.connection.name, self.connection.reaches
+        ours = state.books.image.of_accounts(partial(state.is_at, name)).of_symbols(reaches)
+        theirs = snapshot.books.of_symbols(reaches)
         now = self._recorder.clock.now()
         found = list(reconcile.differences(ours, theirs, now))
         self._record_breaks(found)
         if found or (ours.ledgers, ours.terms) != (theirs.ledgers, theirs.terms):
-            self._recorder.record(entries.Reconciled(at=now, books=theirs), snapshot.head)
+            self._recorder.record(entries.Reconciled(at=now, books=theirs), snapshot.head, name)
 
     def _record_breaks(self, found: Iterable[reconcile.Difference]) -> None:
         for account, subject, ours, theirs in list(found):
@@ -214,12 +241,15 @@ class Link:
 
     def _set_clock(self, now: datetime) -> None:
         clock = self._recorder.clock
-        if self._settings.follow_clock and abs(now - clock.now()) > _CLOCK_TOLERANCE:
+        follows = self._settings.follow_clock and not self.connection.name
+        if follows and abs(now - clock.now()) > _CLOCK_TOLERANCE:
             clock.set(now)
 
     def _restored(self) -> None:
         self.state, self.cause = LinkState.UP, ""
-        self._recorder.notes.add(Topic.LINK, Message("Connected, and in step with the exchange."))
+        self._recorder.notes.add(
+            Topic.LINK, self._titled(Message("Connected, and in step with the exchange."))
+        )
         self._wake_market.set()  # it may still be backing off
         self.on_up()
 
@@ -232,7 +262,11 @@ class Link:
             self.state = LinkState.DOWN
         if self.state is not before:
             text = Message("The link is down: {cause}. New orders are refused.", cause=self.cause)
-            self._recorder.notes.add(Topic.LINK, text, Severity.ERROR)
+            self._recorder.notes.add(Topic.LINK, self._titled(text), Severity.ERROR)
+
+    def _titled(self, text: Message) -> Message:
+        title = self.connection.title
+        return Message("{connection}: {text}", connection=title, text=text) if title else text
 
     def _silenced(self, error: LinkError) -> None:
-        self._prices.interrupt()
+        self._prices.interrupt(self.feed)

@@ -11,7 +11,7 @@ from terminal.core.market import Phase
 from terminal.core.orders import Duration, Effect, OrderRequest, OrderType, Side
 from terminal.core.text import Message
 from terminal.desk import entries
-from terminal.desk.link import Link
+from terminal.desk.links import Links
 from terminal.desk.margin import Margin
 from terminal.desk.notes import Severity, Topic
 from terminal.desk.orders import Orders
@@ -25,7 +25,7 @@ _LONGEST_NAME = 40  # of an account, within an order id
 
 class LossCut:
     def __init__(
-        self, recorder: Recorder, link: Link, prices: Prices, margin: Margin, orders: Orders
+        self, recorder: Recorder, link: Links, prices: Prices, margin: Margin, orders: Orders
     ) -> None:
         self._recorder, self._link, self._prices = recorder, link, prices
         self._margin, self._orders = margin, orders
@@ -33,13 +33,13 @@ class LossCut:
         self.alerted: set[str] = set()  # the accounts below their alert level
 
     def tend(self) -> None:
-        if not self._link.is_up:
-            return
         now, liquidating = self._recorder.clock.now(), self._state.image.liquidating
         for ledger in self._books.ledgers.values():
             account = ledger.account
             if not ledger.positions:
                 self.alerted.discard(account.id)
+                continue
+            if not self._link.home(account.id).is_up:
                 continue
             if account.id not in liquidating and (account.alert or account.loss_cut):
                 self._watch(ledger, now)

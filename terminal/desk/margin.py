@@ -69,7 +69,8 @@ class Margin:
         contract = self._books.venues.contract(request.symbol)
         price, added = self.price_of(request), self.added_by(ledger, request, replacing)
         currency = contract.margin_currency
-        free = self.statement(ledger, currency).equity - self.order_margin(ledger, currency) - added
+        statement = self.statement(ledger, currency)
+        free = statement.equity - statement.locked - self.order_margin(ledger, currency) - added
         value = None if price is None else contract.value(price, request.quantity)
         return Preview(value, added, free)
 

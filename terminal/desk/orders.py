@@ -14,7 +14,7 @@ from terminal.desk import entries
 from terminal.desk.courier import Courier
 from terminal.desk.gate import DESK, NO_CONSENT, Consent, Gate, Timing, Verdict
 from terminal.desk.instructions import Instruction
-from terminal.desk.link import Link
+from terminal.desk.links import Links
 from terminal.desk.recorder import Recorder
 
 __all__ = ["NO_CONSENT", "Consent", "Orders"]
@@ -26,7 +26,7 @@ class Orders:
     def __init__(
         self,
         recorder: Recorder,
-        link: Link,
+        link: Links,
         gate: Gate,
         courier: Courier,
         new_id: Callable[[], str],
@@ -95,7 +95,9 @@ class Orders:
         if why := self._why_not_amend(item, request):
             return Verdict((Violation(*why[:2], DESK, why[2]),))
         if request.quantity == item.filled or self._only_smaller(item, request):
-            return Verdict(tuple(self._gate.readiness(Right.TRADE)))
+            return Verdict(
+                tuple(self._gate.readiness(Right.TRADE, self._link.home(request.account)))
+            )
         rest = replace(request, quantity=request.quantity - item.filled)
         timing = Timing.ON_RELEASE if item.unsent else Timing.NOW
         return self._gate.check(rest, timing, replacing=item.working)

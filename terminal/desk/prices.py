@@ -1,5 +1,7 @@
 """The latest prices. They are conflated and never journaled."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 
@@ -13,35 +15,49 @@ from terminal.venues.books import Books, Marks
 _BRIDGES = ("USD", "JPY")
 
 
+@dataclass(slots=True)
+class Feed:
+    """One connection's market stream."""
+
+    carries: Callable[[str], bool]
+    flowing: bool = False
+    serial: int = -1
+
+
 class Prices:
     def __init__(self, books: Books, clock: Clock, stale_after: timedelta | None) -> None:
         self._books, self._clock, self._stale_after = books, clock, stale_after
         self.depths: dict[str, Depth] = {}
-        self.flowing = False  # the stream is up
-        self.serial = -1
+        self.feeds: list[Feed] = []
         self.version = 0  # grows with every change
         self.replay: ReplayStatus | None = None
         self._pairs: dict[tuple[str, str], list[str]] = {}
         self._paired: set[str] = set()
 
-    def take(self, batch: MarketBatch) -> None:
-        """A new stream's first batch replaces everything, so no ghost level outlives an outage."""
-        if self.flowing and batch.serial < self.serial:
-            return
-        if batch.depths or not self.flowing or batch.replay != self.replay:
-            self.version += 1
-        if not self.flowing:
-            self.depths.clear()
-        self.depths.update((depth.symbol, depth) for depth in batch.depths)
-        self.flowing, self.serial, self.replay = True, batch.serial, batch.replay
+    @property
+    def flowing(self) -> bool:
+        return all(feed.flowing for feed in self.feeds)
 
-    def interrupt(self) -> None:
-        self.flowing = False
+    def take(self, batch: MarketBatch, feed: Feed) -> None:
+        """A new stream's first batch replaces everything, so no ghost level outlives an outage."""
+        if feed.flowing and batch.serial < feed.serial:
+            return
+        replay = batch.replay if feed is self.feeds[0] else self.replay
+        if batch.depths or not feed.flowing or replay != self.replay:
+            self.version += 1
+        for symbol in [] if feed.flowing else list(filter(feed.carries, self.depths)):
+            del self.depths[symbol]
+        self.depths.update((d.symbol, d) for d in batch.depths if feed.carries(d.symbol))
+        feed.flowing, feed.serial, self.replay = True, batch.serial, replay
+
+    def interrupt(self, feed: Feed | None = None) -> None:
+        for each in [feed] if feed else self.feeds:
+            each.flowing = False
         self.version += 1
 
     def is_stale(self, symbol: str) -> bool:
         """Whether the feed is down, or an open market has been silent for too long."""
-        if not self.flowing:
+        if not any(feed.flowing and feed.carries(symbol) for feed in self.feeds):
             return True
         if self._stale_after is None:
             return False

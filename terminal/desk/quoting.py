@@ -80,7 +80,7 @@ class Quoting:
     def tend(self) -> None:
         for key, (quote, consent) in list(self._wanted.items()):
             items = {side: self._order(*key, side) for side in Side}
-            if self._desk.link.is_up and any(map(_is_busy, items.values())):
+            if self._desk.link.home(quote.account).is_up and any(map(_is_busy, items.values())):
                 continue
             del self._wanted[key]  # with the link down the gate refuses it: nothing is queued
             for side, item in items.items():

@@ -33,15 +33,16 @@ def differences(ours: BooksImage, theirs: BooksImage, now: datetime) -> Iterator
             yield fill.account, Message("Fill {id}", id=fill_id), _fill(booked), _fill(reported)
 
 
-def forgotten(state: DeskState) -> Iterator[Difference]:
+def forgotten(state: DeskState, link: str) -> Iterator[Difference]:
     """What the desk gives up when the exchange has started its events afresh."""
     gone = Message("none: the exchange's records have restarted")
     for ledger in state.books.ledgers.values():
-        for symbol in ledger.positions:
+        for symbol in ledger.positions if state.is_at(link, ledger.account.id) else ():
             subject = Message("Position in {symbol}", symbol=symbol)
             yield ledger.account.id, subject, _position(ledger, symbol), gone
     for item in state.live.values():
-        yield item.request.account, Message("Order {id}", id=item.id), label(item.status), gone
+        if state.is_at(link, account := item.request.account):
+            yield account, Message("Order {id}", id=item.id), label(item.status), gone
 
 
 def _ledgers(ours: Ledger, theirs: Ledger) -> Iterator[Difference]:

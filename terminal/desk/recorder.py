@@ -30,11 +30,11 @@ class Recorder:
         self._troubled = False
         self._reported: dict[str, datetime] = {}
 
-    def record(self, event: Event, number: int | None = None) -> None:
+    def record(self, event: Event, number: int | None = None, link: str = "") -> None:
         """Takes effect at once, so that the next check sees it. `flush` makes it durable."""
-        body = Record.model_construct(event=event, number=number).model_dump_json()
+        body = Record.model_construct(event=event, number=number, link=link).model_dump_json()
         repeated = isinstance(event, Traded) and event.fill.id in self.state.books.fills
-        self.state.apply(event, number)
+        self.state.apply(event, number, link)
         self.journal.append(body)
         self._dirty = True
         if repeated:

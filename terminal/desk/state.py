@@ -13,7 +13,7 @@ from terminal.desk import entries
 from terminal.desk.entries import BreakFound, InstructionEntry
 from terminal.desk.instructions import Instruction
 from terminal.desk.limits import Limit, Mode
-from terminal.desk.records import AnyRecorded
+from terminal.desk.records import AnyRecorded, Record
 from terminal.venues.books import Books, BooksImage
 from terminal.venues.registry import Venues
 
@@ -27,11 +27,19 @@ TAKEN_OVER = Violation(
 
 
 @dataclass(slots=True)
+class Bookmark:
+    """How far the desk has read one connection's events."""
+
+    exchange: str | None = None
+    cursor: int = 0  # the number of the last event taken
+
+
+@dataclass(slots=True)
 class StateImage:
     """The state as plain data, for the journal's snapshots."""
 
-    exchange: str | None = None
-    cursor: int = 0  # the number of the last event taken from the exchange
+    bookmarks: dict[str, Bookmark] = field(default_factory=dict)  # by connection
+    homes: dict[str, str] = field(default_factory=dict)  # account: connection, if not the first
     books: BooksImage = field(default_factory=BooksImage)
     instructions: dict[str, Instruction] = field(default_factory=dict)
     papers: list[AnyRecorded] = field(default_factory=list)
@@ -59,12 +67,27 @@ class DeskState:
     def limits(self) -> tuple[Limit, ...]:
         return self.image.limits or ()
 
-    def apply(self, event: Event, number: int | None = None) -> None:
+    def bookmark(self, link: str = "") -> Bookmark:
+        return self.image.bookmarks.get(link) or Bookmark()
+
+    def is_at(self, link: str, account: str) -> bool:
+        return self.image.homes.get(account, "") == link
+
+    def replay(self, record: Record) -> None:
+        self.apply(record.event, record.number, record.link)
+
+    def apply(self, event: Event, number: int | None = None, link: str = "") -> None:
         self.version += 1
         if number is not None:
-            self.image.cursor = number
+            self.image.bookmarks.setdefault(link, Bookmark()).cursor = number
+        if link and isinstance(event, events.AccountSaved):
+            self.image.homes[event.details.id] = link
         if isinstance(event, InstructionEntry):
             self._instruct(event)
+        elif isinstance(event, entries.Joined):
+            self._join(link, event.exchange)
+        elif isinstance(event, entries.Reconciled):
+            self._adopt_books(link, event.books)
         elif isinstance(event, entries.Entry):
             self._administer(event)
         else:
@@ -144,14 +167,6 @@ class DeskState:
         match entry:
             case entries.Paper():
                 image.papers.append(entry)  # type: ignore[arg-type]
-            case entries.Joined():
-                lasting: list[AnyRecorded] = [
-                    p for p in image.papers if isinstance(p, entries.Paper) and p.lasting
-                ]
-                fresh = replace(image, books=BooksImage(), instructions={}, papers=lasting)
-                self._load(replace(fresh, exchange=entry.exchange, cursor=0, liquidating={}))
-            case entries.Reconciled():
-                self._adopt_books(entry.books)
             case BreakFound():
                 image.breaks[entry.id] = entry
             case entries.BreakCleared():
@@ -246,12 +261,36 @@ class DeskState:
             self.image.liquidating[order.request.account] = venue_of(order.request.symbol)
             self._end_loss_cut(order.request.account)
 
-    def _adopt_books(self, theirs: BooksImage) -> None:
+    def _join(self, link: str, exchange: str) -> None:
+        """Forgets all that is known of one connection's accounts."""
+        image = self.image
+
+        def stays(account: str | None) -> bool:
+            return not self.is_at(link, account or "")
+
+        image.papers = [
+            paper
+            for paper in image.papers
+            if stays(paper.audience()) or (isinstance(paper, entries.Paper) and paper.lasting)
+        ]
+        alone = not image.bookmarks.keys() - {link}
+        image.books = BooksImage() if alone else image.books.of_accounts(stays)
+        image.instructions = {
+            k: i for k, i in image.instructions.items() if stays(i.request.account)
+        }
+        image.liquidating = {k: venue for k, venue in image.liquidating.items() if stays(k)}
+        image.bookmarks[link] = Bookmark(exchange)
+        self._load(image)
+
+    def _adopt_books(self, link: str, theirs: BooksImage) -> None:
         ours = self.books.image
         for order in ours.orders.values():
-            if order.id not in theirs.orders and order.status is Status.WORKING:
+            missing = order.id not in theirs.orders and self.is_at(link, order.request.account)
+            if missing and order.status is Status.WORKING:
                 order.move(Status.CANCELLED)
-        self.image.books = replace(theirs, orders=ours.orders | theirs.orders)
+        self.image.homes.update(dict.fromkeys(theirs.ledgers, link) if link else {})
+        others = ours.of_accounts(lambda account: not self.is_at(link, account))
+        self.image.books = replace(others.joined(theirs), orders=ours.orders | theirs.orders)
         self.books.load(self.image.books)
         for order in theirs.orders.values():
             if order.id not in ours.orders:

@@ -5,8 +5,10 @@ from terminal.practice.adjustment import PositionAdjustment
 from terminal.practice.blocks import BlockOffice
 from terminal.practice.controls import Controls
 from terminal.practice.corrections import CorrectionOffice
+from terminal.practice.delivery import DeliveryOffice
 from terminal.practice.department import Department
 from terminal.practice.exercise import ExerciseOffice
+from terminal.practice.notices import NoticeBoard
 from terminal.practice.orders import OrderOffice
 from terminal.practice.series import SeriesOffice
 from terminal.practice.silence import SilenceWatch
@@ -21,4 +23,6 @@ DEPARTMENTS: tuple[type[Department], ...] = (
     CorrectionOffice,
     SeriesOffice,
     ExerciseOffice,
+    DeliveryOffice,
+    NoticeBoard,
 )

@@ -28,7 +28,6 @@ from terminal.practice.memos import Answered, ClockMoved, IdIssued
 from terminal.practice.settlement import SettlementOffice
 from terminal.practice.users import OPERATOR, lacks_the_right
 from terminal.venues.books import Books
-from terminal.venues.editions import keep_time
 from terminal.venues.registry import Venues
 from terminal.venues.venue import Appointment, Milestone, Venue
 
@@ -45,7 +44,7 @@ class Exchange:
     def __init__(self, venues: Venues, clock: Clock, log: EventLog | None = None) -> None:
         self.books = Books(venues)
         self.venues, self.clock = self.books.venues, clock
-        keep_time(self.venues, clock.now)
+        self.books.keep_time(clock.now)
         self.settlement_source: SettlementSource | None = None
         self.failure: BaseException | None = None
         self._history = History(log)

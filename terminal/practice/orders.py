@@ -50,6 +50,9 @@ class OrderOffice(Department):
             self._answers[event.order_id] = _Answer(event.account, ())
             if event.expires and not event.request.is_immediate:
                 heappush(self._expiries, (event.expires, len(self._answers), event.order_id))
+        elif isinstance(event, events.DayChanged):  # the books have moved the orders' ends
+            live = enumerate(self.exchange.books.live.values())
+            self._expiries = sorted((o.expires, n, o.id) for n, o in live if o.expires)
         elif isinstance(event, events.OrderRejected):
             self._answers[event.order_id] = _Answer(event.account, event.violations)
 

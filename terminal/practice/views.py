@@ -53,6 +53,7 @@ def books_image(books: Books, user: User, now: datetime) -> BooksImage:
         reversed_fills=books.image.reversed_fills & kept.keys(),
         terms=books.terms,
         settlements=books.settlements,
+        day_changes=books.image.day_changes,
     )
     copy: BooksImage = pickle.loads(pickle.dumps(image))  # several times faster than deepcopy
     return copy

@@ -1,9 +1,10 @@
 """The books that an exchange and its member both keep: a fold of the exchange's events."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import chain
@@ -14,10 +15,11 @@ from terminal.core.events import Event, OrderEvent
 from terminal.core.ledger import Ledger
 from terminal.core.market import Depth, MarketState, Terms
 from terminal.core.money import ZERO
+from terminal.core.notices import DayChange
 from terminal.core.orders import Effect, Fill, Order, OrderRequest, OrderType, Side, Status
 from terminal.core.statements import Statement
 from terminal.core.violations import Violation
-from terminal.venues.editions import in_force
+from terminal.venues.editions import in_force, keep_time
 from terminal.venues.registry import Venues
 from terminal.venues.traits import ChargesFees
 from terminal.venues.venue import Valuation
@@ -36,6 +38,30 @@ class BooksImage:
     reversed_fills: set[str] = field(default_factory=set)
     terms: dict[str, Terms] = field(default_factory=dict)
     settlements: dict[str, Decimal] = field(default_factory=dict)
+    day_changes: dict[str, DayChange] = field(default_factory=dict)
+
+    def of_accounts(self, wanted: Callable[[str], bool]) -> "BooksImage":
+        """Those accounts' part, with all that has been published."""
+        fills = {key: fill for key, fill in self.fills.items() if wanted(fill.account)}
+        return replace(
+            self,
+            ledgers={key: ledger for key, ledger in self.ledgers.items() if wanted(key)},
+            orders={k: order for k, order in self.orders.items() if wanted(order.request.account)},
+            fills=fills,
+            reversed_fills=self.reversed_fills & fills.keys(),
+        )
+
+    def of_symbols(self, wanted: Callable[[str], bool]) -> "BooksImage":
+        """With only what has been published about those contracts."""
+        return replace(
+            self,
+            terms={key: terms for key, terms in self.terms.items() if wanted(key)},
+            settlements={key: price for key, price in self.settlements.items() if wanted(key)},
+        )
+
+    def joined(self, other: "BooksImage") -> "BooksImage":
+        """Where both have an item, the other's stands."""
+        return BooksImage(*(getattr(self, f.name) | getattr(other, f.name) for f in fields(self)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,13 +89,15 @@ class Marks:
 
 class Books:
     def __init__(self, venues: Venues, image: BooksImage | None = None) -> None:
-        self.venues = venues
+        self.venues = copy(venues)  # its own, since the exchange's notices change calendars
+        self._now: Callable[[], datetime] | None = None
         self._reserved: dict[str, Sequence[OrderRequest]] = {}
         self.load(image or BooksImage())
 
     def load(self, image: BooksImage) -> None:
         """Starts again from `image`, and keeps it current from here on."""
         self.image = image
+        self._follow_notices()
         self.ledgers, self.orders, self.fills = image.ledgers, image.orders, image.fills
         self.terms, self.settlements = image.terms, image.settlements
         self.live: dict[str, Order] = {}
@@ -81,6 +109,11 @@ class Books:
             self._index(order)
         for request in chain(*self._reserved.values()):
             self._count(request, request.quantity)
+
+    def keep_time(self, now: Callable[[], datetime]) -> None:
+        """Says whose clock decides which edition of a rulebook holds now."""
+        self._now = now
+        keep_time(self.venues, now)
 
     def reserve(self, key: str, requests: Sequence[OrderRequest]) -> None:
         """Counts trades that are applied for as live orders, in place of those under `key`."""
@@ -170,9 +203,27 @@ class Books:
                 for ledger in self.ledgers.values():
                     self.venues[event.venue].clearing.settle(ledger, event, self.marks())
                 self._forget_expired(event)
+            case events.DayChanged(change=change):
+                self._change_day(change)
             case events.PaymentsMade():
                 for ledger in self.ledgers.values():
                     ledger.pay(event.venue, event.day)
+
+    def _follow_notices(self) -> None:
+        self.venues.follow(self.image.day_changes.values())
+        if self._now:
+            keep_time(self.venues, self._now)
+
+    def _change_day(self, change: DayChange) -> None:
+        self.image.day_changes[f"{change.venue}:{change.day}"] = change
+        self._follow_notices()
+        for order in self.live.values():
+            request = order.request
+            if order.expires and venue_of(request.symbol) == change.venue:
+                market = self.market(
+                    self.venues.contract(request.symbol), order.at, request.account
+                )
+                order.expires = self.venues[change.venue].expiry(request, market)
 
     def _forget_expired(self, settled: events.Settled) -> None:
         for symbol in [s for s in self.terms if venue_of(s) == settled.venue]:

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from difflib import get_close_matches
-from functools import cached_property
 
 from terminal.core.contracts import Contract, venue_of
 from terminal.core.labels import either
 from terminal.core.market import MarketState, Session, Terms
+from terminal.core.notices import DayChange
 from terminal.core.orders import OrderRequest
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
@@ -20,20 +20,30 @@ LISTED_CONTRACTS = "Listed contracts"
 _MOST_CANDIDATES = 6
 _LONGEST_SYMBOL = 100
 
+Rebuild = Callable[[str, Sequence[DayChange]], Venue]
+
 
 class Venues:
-    def __init__(self, venues: Iterable[Venue]) -> None:
-        self._venues = {venue.code: venue for venue in venues}
+    def __init__(self, venues: Iterable[Venue], rebuild: Rebuild | None = None) -> None:
+        self._venues = self._plain = {venue.code: venue for venue in venues}
+        self._rebuild = rebuild
+        self.with_options = [v for v in self._plain.values() if isinstance(v, OptionsVenue)]
+
+    def follow(self, changes: Iterable[DayChange]) -> None:
+        """Takes these noticed holidays and hours, in place of any before. Copies are untouched."""
+        by_venue: dict[str, list[DayChange]] = {}
+        for change in changes:
+            by_venue.setdefault(change.venue, []).append(change)
+        self._venues = dict(self._plain)
+        for code, own in by_venue.items():
+            if self._rebuild and code in self._plain:
+                self._venues[code] = self._rebuild(code, own)
 
     def __iter__(self) -> Iterator[Venue]:
         return iter(self._venues.values())
 
     def __getitem__(self, code_or_symbol: str) -> Venue:
         return self._venues[venue_of(code_or_symbol)]
-
-    @cached_property
-    def with_options(self) -> list[OptionsVenue]:
-        return [venue for venue in self if isinstance(venue, OptionsVenue)]
 
     def contracts(self, at: datetime) -> list[Contract]:
         return [contract for venue in self for contract in venue.contracts(at)]

@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from terminal.core.notices import DayChange
 from terminal.core.resources import resource
 from terminal.core.text import Message
 from terminal.venues.amendments import Amendment, Data, amend
@@ -32,7 +33,12 @@ def load_venues(amendments: Sequence[Amendment] = ()) -> Venues:
         if amendment.venue not in _EXCHANGES:
             text = Message("Choose from {codes}.", codes=", ".join(_EXCHANGES))
             amendment.refuse(("venue",), text)
-    return Venues(
-        amend(build, rulebook(code.lower()), [a for a in amendments if a.venue == code])
-        for code, build in _EXCHANGES.items()
-    )
+    data = {code: rulebook(code.lower()) for code in _EXCHANGES}
+
+    def build(code: str, noticed: Sequence[DayChange] = ()) -> Venue:
+        own = [amendment for amendment in amendments if amendment.venue == code]
+        return amend(
+            lambda edition: _EXCHANGES[code]({**edition, "noticed": noticed}), data[code], own
+        )
+
+    return Venues(map(build, _EXCHANGES), build)

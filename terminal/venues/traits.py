@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Protocol, runtime_checkable
 
 from terminal.core.contracts import Contract
+from terminal.core.notices import DayChange
 from terminal.core.text import Message
 from terminal.venues.days import Holidays
 
@@ -63,6 +64,14 @@ class KeepsHolidays(Protocol):
 class DescribesContracts(Protocol):
     def particulars(self, contract: Contract) -> Iterable[Row]:
         """The rows of a contract sheet that a `Contract` does not hold."""
+
+
+@runtime_checkable
+class TakesDayChanges(Protocol):
+    """Its calendar follows the `DayChange`s that it finds in its data under `noticed`."""
+
+    def objection_to(self, change: DayChange, at: datetime) -> Message | None:
+        """Why the exchange could not give notice of this now."""
 
 
 @runtime_checkable

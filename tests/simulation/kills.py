@@ -99,8 +99,8 @@ class Round:
 
         await until(
             lambda: (
-                desk.link.heard == exchange.head
-                and desk.prices.serial == exchange.serial
+                desk.link.first.heard == exchange.head
+                and desk.link.first.feed.serial == exchange.serial
                 and not any(map(busy, state.live.values()))
             )
         )

@@ -15,7 +15,8 @@ from terminal.files.decoding import open_text
 MOST_STEPS = 100_000
 LONGEST_LINE = 64 * 1024
 
-_BY_NAME = {step.name: step for step in (*STEPS, BlockStep, *exercise.STEPS)}
+_STEPS: tuple[type[Step], ...] = (*STEPS, BlockStep, *exercise.STEPS)
+_BY_NAME = {step.name: step for step in _STEPS}
 
 
 def read_script(path: Path) -> list[tuple[int, Step]]:

@@ -140,10 +140,10 @@ class Stage:
         desk, exchange = self.desk, self.exchange
         if not self._cable.plugged:
             return True
-        heard = desk.link.is_up and desk.link.heard == exchange.head and desk.prices.flowing
+        heard = desk.link.is_up and desk.link.first.heard == exchange.head and desk.prices.flowing
         # Prices come at their own pace, so they are waited for only when something depends on them.
         needed = prices or self._desk_keeps_watch()
-        return heard and (desk.prices.serial == exchange.serial or not needed)
+        return heard and (desk.link.first.feed.serial == exchange.serial or not needed)
 
     def _desk_keeps_watch(self) -> bool:
         live = self.desk.state.live.values()

@@ -8,6 +8,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from terminal.core.market import Phase, Session
+from terminal.core.notices import DayChange
 from terminal.core.text import Message
 from terminal.venues.days import DAY, SATURDAY, Holidays
 from terminal.venues.traits import Flaw
@@ -16,6 +17,7 @@ from terminal.venues.venue import Appointment, Milestone
 TOKYO = ZoneInfo("Asia/Tokyo")
 NEW_YORK = ZoneInfo("America/New_York")
 MONDAY, FRIDAY = 0, 4
+_SHORTEST_DAY = timedelta(hours=2)  # leaves the crosses a block window
 _A_MONDAY = {"standard": date(2025, 1, 6), "summer": date(2025, 7, 7)}
 
 
@@ -34,7 +36,9 @@ class Calendar:
     def __init__(self, data: Mapping[str, Any]) -> None:
         self._hours = data["hours"]
         self._clearing = data["clearing"]
-        self._special_holidays = frozenset(data["special_holidays"])
+        self._changed = {change.day: change.hours for change in data.get("noticed", ())}
+        noticed = (day for day, hours in self._changed.items() if hours is None)
+        self._special_holidays = frozenset([*data["special_holidays"], *noticed])
         self._banks = Holidays(data["calendars"]["banks"])
         self._known: dict[tuple[date, bool], Hours] = {}
 
@@ -100,6 +104,19 @@ class Calendar:
                 day += DAY
         return self._payment_time(day)
 
+    def objection_to(self, change: DayChange, at: datetime) -> Message | None:
+        usual = self.hours(change.day, cross=False)
+        if not self.is_trading_day(change.day) or usual.pre_open <= at:
+            return Message("Choose a trading day that has not begun.")
+        if change.hours is None:
+            return None
+        opens, closes = _span(change.day, change.hours)
+        if opens < usual.open or closes > usual.close:
+            return Message("A day can only be shortened. Keep within its usual hours.")
+        if closes - opens < _SHORTEST_DAY:
+            return Message("Leave at least two hours of matching, or declare a holiday.")
+        return None
+
     def flaws(self) -> Iterator[Flaw]:
         if not self._clearing["settlement_days"]:
             yield ("clearing", "settlement_days"), Message("This must be above 0.")
@@ -122,6 +139,8 @@ class Calendar:
         row = season[{MONDAY: "monday", FRIDAY: "friday"}.get(day.weekday(), "midweek")]
         opens = datetime.combine(day, row["open"], TOKYO)
         closes = datetime.combine(day + DAY, row["close"], TOKYO)
+        if changed := self._changed.get(day):
+            opens, closes = _span(day, changed)
         if cross:
             closes -= timedelta(minutes=self._hours["crosses_close_earlier_minutes"])
         return Hours(
@@ -131,3 +150,8 @@ class Calendar:
             block_end=closes - timedelta(minutes=self._hours["blocks_end_earlier_minutes"]),
             close=closes,
         )
+
+
+def _span(day: date, hours: tuple[time, time]) -> tuple[datetime, datetime]:
+    opens, closes = (datetime.combine(day, each, TOKYO) for each in hours)
+    return opens, closes if closes > opens else closes + DAY

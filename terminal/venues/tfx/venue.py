@@ -9,6 +9,7 @@ from typing import Any
 
 from terminal.core.contracts import Contract
 from terminal.core.market import MarketState, Session
+from terminal.core.notices import DayChange
 from terminal.core.orders import Duration, Order, OrderRequest, OrderType
 from terminal.core.text import Message
 from terminal.core.violations import Violation
@@ -47,6 +48,9 @@ class Tfx:
 
     def agenda(self, after: datetime) -> Iterator[Appointment]:
         return self.calendar.agenda(after)
+
+    def objection_to(self, change: DayChange, at: datetime) -> Message | None:
+        return self.calendar.objection_to(change, at)
 
     def offer(self, market: MarketState) -> Offer:
         return rules.offer(market)

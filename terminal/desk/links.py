@@ -1,0 +1,89 @@
+"""All of a desk's connections. Each exchange is reached over one, and each account kept at one."""
+
+import asyncio
+from collections.abc import Callable, Iterator, Sequence
+
+from terminal.api.base import Command
+from terminal.api.commands import PlaceOrder, SaveAccount
+from terminal.api.messages import Reply, Welcome
+from terminal.core.accounts import User
+from terminal.desk.gateway import Gateway
+from terminal.desk.link import Link, LinkState
+from terminal.desk.state import DeskState
+
+_WORST_FIRST = (LinkState.REFUSED, LinkState.DOWN, LinkState.CONNECTING, LinkState.UP)
+
+
+class Links:
+    """Answers for them all: it is up only while every one is. The first says who the user is."""
+
+    def __init__(self, links: Sequence[Link], state: DeskState) -> None:
+        self._links, self._state, self.first = links, state, links[0]
+
+    def __iter__(self) -> Iterator[Link]:
+        return iter(self._links)
+
+    @property
+    def is_up(self) -> bool:
+        return all(link.is_up for link in self._links)
+
+    @property
+    def state(self) -> LinkState:
+        return min((link.state for link in self._links), key=_WORST_FIRST.index)
+
+    @property
+    def cause(self) -> str:
+        if len(self._links) == 1:
+            return self.first.cause
+        return "; ".join(f"{x.connection.title}: {x.cause}" for x in self._links if x.cause)
+
+    @property
+    def user(self) -> User:
+        return self.first.user
+
+    @property
+    def welcome(self) -> Welcome | None:
+        return self.first.welcome
+
+    @property
+    def gateway(self) -> Gateway:
+        return self.first.gateway
+
+    def to(self, symbol: str) -> Link | None:
+        """The link to a contract's exchange, if there is one."""
+        return next((link for link in self._links if link.connection.reaches(symbol)), None)
+
+    def is_up_to(self, symbol: str) -> bool:
+        link = self.to(symbol)
+        return link is not None and link.is_up
+
+    def home(self, account: str) -> Link:
+        """The link over which an account is kept."""
+        name = self._state.image.homes.get(account, "")
+        return next((link for link in self._links if link.connection.name == name), self.first)
+
+    def route(self, command: Command) -> Link:
+        """By its account, else by its contract, else the first link that takes such commands."""
+        subject = command.request if isinstance(command, PlaceOrder) else command
+        account = command.details.id if isinstance(command, SaveAccount) else None
+        if (account := getattr(subject, "account", account)) in self._state.books.ledgers:
+            return self.home(account)
+        if link := self.to(getattr(subject, "symbol", None) or ""):
+            return link
+        return next((link for link in self._links if link.offers(type(command))), self.first)
+
+    def offers(self, command: type[Command]) -> bool:
+        return any(link.offers(command) for link in self._links)
+
+    async def send(self, command: Command, wanted: Callable[[], bool] = lambda: True) -> Reply:
+        return await self.route(command).send(command, wanted)
+
+    def retry(self) -> None:
+        for link in self._links:
+            link.retry()
+
+    async def run(self) -> None:
+        await asyncio.gather(*(link.run() for link in self._links))
+
+    async def close(self) -> None:
+        await asyncio.gather(*(link.gateway.close() for link in self._links))
