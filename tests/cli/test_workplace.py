@@ -113,12 +113,11 @@ async def test_refused_dealer_signs_in_again_without_restarting(folder):
     assert not any(b"c0ffee" in p.read_bytes() for p in folder.rglob("*") if p.is_file())
 
 
-async def test_only_a_supervisor_of_the_same_member_signs_in_beside_the_dealer(folder):
+async def test_only_a_colleague_of_the_same_member_signs_in_beside_the_dealer(folder):
     async with working(folder, "--profile", "firm") as workplace:
         desk = await workplace.open(TOKEN)
         await until(lambda: desk.link.is_up)
         refusals = {
-            TOKEN: "not a supervisor",
             "c0ffee-stranger-token": "another member",
             "c0ffee-wrong": "401",
         }

@@ -81,7 +81,7 @@ async def test_account_cannot_trade_an_exchange_that_its_connection_does_not_rea
 
 
 async def test_one_link_down_stops_only_its_own_exchange(both):
-    both.wires[1].cut()
+    both.wires[1].down = True
     await both.rig.run(RECOVERY)
     assert both.desk.link.cause.startswith("broker: ")
     assert [both.desk.prices.is_stale(symbol) for symbol in (USDJPY, CUS)] == [False, True]

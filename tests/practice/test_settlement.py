@@ -72,8 +72,8 @@ def test_closed_profit_reaches_cash_at_ten_two_days_later(bench):
 
 
 def test_close_that_fails_is_never_skipped(bench):
-    bench.exchange.settlement_source = lambda contract, day: 1 / 0
     bench.go("16T06:54")
+    bench.exchange.settlement_source = lambda contract, day: 1 / 0
     bench.exchange.clock.set(tokyo("16T07:00"))
     with pytest.raises(ZeroDivisionError):
         bench.exchange.advance()

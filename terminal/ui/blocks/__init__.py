@@ -19,6 +19,7 @@ PANELS = (
         lazy(f"{__name__}.form:BlockForm"),
         available=lambda desk: desk.link.offers(ApplyForBlock) and desk.user.may(Right.TRADE),
         actions=actions.FORM,
+        tall=True,
     ),
     PanelSpec(
         "blocks",

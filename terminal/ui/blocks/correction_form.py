@@ -18,13 +18,14 @@ from terminal.ui.blocks.party import Selector
 from terminal.ui.blocks.wording import price_text, time_left
 from terminal.ui.kit import (
     AccountPicker,
+    CheckedForm,
+    Fault,
     LotsField,
     PriceField,
     ProductPicker,
     Workbench,
     short_symbol,
 )
-from terminal.ui.risk.forms import CheckedForm, Fault
 
 MISTAKES = {
     Mistake.ACCOUNT: Message("Wrong account"),

@@ -9,8 +9,7 @@ from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.desk.blocks.entries import Policy
 from terminal.desk.blocks.feature import Blocks
-from terminal.ui.kit import PriceField, Workbench
-from terminal.ui.risk.forms import CheckedForm, Fault
+from terminal.ui.kit import CheckedForm, Fault, PriceField, Workbench
 
 
 class PolicyForm(CheckedForm):

@@ -14,6 +14,7 @@ PANELS = (
         lazy(f"{__name__}.contract:ContractPanel"),
         Group.MARKET,
         many=True,
+        tall=True,
     ),
     PanelSpec(
         "expiries",

@@ -15,9 +15,8 @@ from terminal.desk.delivery import words
 from terminal.desk.delivery.feature import Deliveries
 from terminal.desk.delivery.papers import form_document
 from terminal.desk.expiries import MOST_DAYS_AHEAD
-from terminal.ui.kit import Label, Token, Workbench, row
+from terminal.ui.kit import CheckedForm, Fault, Label, Token, Workbench, row
 from terminal.ui.printing import save_pdf
-from terminal.ui.risk.forms import CheckedForm, Fault
 from terminal.venues.delivery.cases import Case, Standing, Task
 from terminal.venues.delivery.netting import total
 from terminal.venues.delivery.procedure import Form

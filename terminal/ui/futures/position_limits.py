@@ -16,10 +16,20 @@ from terminal.desk.delivery.papers import holder_name, large_positions_document
 from terminal.desk.desk import Desk
 from terminal.files.values import BadValueError, parse_price, tidy
 from terminal.ui.futures.actions import DELTA, REPORT
-from terminal.ui.kit import Column, Kind, Panel, Table, Token, Workbench, button
+from terminal.ui.kit import (
+    CheckedForm,
+    Choice,
+    Column,
+    Fault,
+    Kind,
+    Panel,
+    Table,
+    Token,
+    Workbench,
+    button,
+)
 from terminal.ui.printing import save_pdf
 from terminal.ui.risk import cells
-from terminal.ui.risk.forms import CheckedForm, Choice, Fault
 from terminal.venues import position_limits as limits
 from terminal.venues.delivery.procedure import Blank, Detail
 from terminal.venues.position_limits import LargePosition, Usage

@@ -10,8 +10,15 @@ from terminal.desk.expiries import Expiry
 from terminal.desk.gate import DESK
 from terminal.desk.narration import describe
 from terminal.desk.roll import Roll, check_roll, free_lots, later_months, send_roll
-from terminal.ui.kit import LotsField, PriceField, Workbench, short_symbol
-from terminal.ui.risk.forms import CheckedForm, Choice, Fault
+from terminal.ui.kit import (
+    CheckedForm,
+    Choice,
+    Fault,
+    LotsField,
+    PriceField,
+    Workbench,
+    short_symbol,
+)
 from terminal.ui.trading.sending import is_stopped, with_consent
 
 

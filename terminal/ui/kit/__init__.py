@@ -32,6 +32,7 @@ from terminal.ui.kit.commands import Action, Commands, Menu
 from terminal.ui.kit.dialogs import FormDialog
 from terminal.ui.kit.fields import LotsField, PriceField
 from terminal.ui.kit.figures import short_symbol, split_price
+from terminal.ui.kit.forms import CheckedForm, Choice, Fault
 from terminal.ui.kit.panel import Group, Panel, PanelSpec, lazy
 from terminal.ui.kit.pickers import AccountPicker, ProductPicker
 from terminal.ui.kit.table import Table
@@ -42,8 +43,11 @@ from terminal.ui.kit.workbench import Workbench
 __all__ = [
     "AccountPicker",
     "Action",
+    "CheckedForm",
+    "Choice",
     "Column",
     "Commands",
+    "Fault",
     "FormDialog",
     "Group",
     "Kind",

@@ -154,6 +154,7 @@ class PanelSpec:
     available: Callable[[Desk], bool] = lambda desk: True  # asked once signed in
     key: str = ""  # the default key that shows it
     actions: tuple[Action, ...] = ()  # the commands that it binds
+    tall: bool = False  # it needs height more than width
 
 
 def lazy(name: str) -> Callable[[Workbench], Panel]:

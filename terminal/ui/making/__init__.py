@@ -26,5 +26,6 @@ PANELS = (
         Group.TRADING,
         available=_makes_markets,
         actions=(QUOTE, JOIN, UP, DOWN, WIDER, TIGHTER, PULL, PULL_ALL),
+        tall=True,
     ),
 )

@@ -12,9 +12,19 @@ from terminal.core.money import MAX_AMOUNT, is_sane
 from terminal.core.notices import Subject
 from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
-from terminal.ui.kit import Column, Panel, PriceField, Table, Token, Workbench, button
+from terminal.ui.kit import (
+    CheckedForm,
+    Choice,
+    Column,
+    Fault,
+    Panel,
+    PriceField,
+    Table,
+    Token,
+    Workbench,
+    button,
+)
 from terminal.ui.notices import GIVE
-from terminal.ui.risk.forms import CheckedForm, Choice, Fault
 
 _SUBJECTS = {
     Subject.HALT: Message("Halt"),

@@ -13,9 +13,8 @@ from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.files.accounts import LONGEST_ID, LONGEST_NAME, account_faults, parse_percent
 from terminal.files.values import BadValueError, tidy
-from terminal.ui.kit import Token, Workbench
+from terminal.ui.kit import CheckedForm, Choice, Fault, Token, Workbench
 from terminal.ui.risk import cells
-from terminal.ui.risk.forms import CheckedForm, Choice, Fault
 
 
 class AccountForm(CheckedForm):

@@ -10,9 +10,8 @@ from terminal.core.text import Message, tr
 from terminal.core.violations import Code, Violation
 from terminal.files.accounts import ACCOUNT_COLUMNS, AccountRow, read_accounts
 from terminal.files.tables import read_table
-from terminal.ui.kit import Column, Kind, Label, Table, Token, Workbench
+from terminal.ui.kit import CheckedForm, Column, Fault, Kind, Label, Table, Token, Workbench
 from terminal.ui.risk import cells
-from terminal.ui.risk.forms import CheckedForm, Fault
 
 _AT_ONCE = 8
 

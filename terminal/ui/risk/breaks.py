@@ -8,9 +8,8 @@ from terminal.core.accounts import Right
 from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.desk.entries import BreakFound
-from terminal.ui.kit import Column, Panel, Table, Token, Workbench, button
+from terminal.ui.kit import CheckedForm, Column, Fault, Panel, Table, Token, Workbench, button
 from terminal.ui.risk import actions
-from terminal.ui.risk.forms import CheckedForm, Fault
 
 
 class BreaksPanel(Panel):

@@ -12,9 +12,8 @@ from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.desk.shortfalls import calls
 from terminal.files.values import BadValueError, parse_price, tidy
-from terminal.ui.kit import Workbench
+from terminal.ui.kit import CheckedForm, Choice, Fault, Workbench
 from terminal.ui.risk import cells
-from terminal.ui.risk.forms import CheckedForm, Choice, Fault
 from terminal.venues.requests import check_cash
 
 _MOVES = {  # the sign, and whether the money is the firm's

@@ -13,10 +13,18 @@ from terminal.core.orders import Side
 from terminal.core.positions import Lot, Position
 from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
-from terminal.ui.kit import Column, Kind, LotsField, Table, Workbench, side_token
+from terminal.ui.kit import (
+    CheckedForm,
+    Column,
+    Fault,
+    Kind,
+    LotsField,
+    Table,
+    Workbench,
+    side_token,
+)
 from terminal.ui.risk import cells
 from terminal.ui.risk.closing import declaration
-from terminal.ui.risk.forms import CheckedForm, Fault
 from terminal.ui.risk.holdings import HELD
 from terminal.venues.requests import check_close_out
 

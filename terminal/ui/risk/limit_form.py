@@ -12,8 +12,7 @@ from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.desk.limits import MEASURE_NAMES, Limit, Measure
 from terminal.files.values import BadValueError, parse_price, tidy
-from terminal.ui.kit import Workbench
-from terminal.ui.risk.forms import CheckedForm, Choice, Fault
+from terminal.ui.kit import CheckedForm, Choice, Fault, Workbench
 from terminal.venues.registry import spelling
 
 EFFECTS = {True: Message("Blocks"), False: Message("Warns")}

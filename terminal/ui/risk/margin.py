@@ -13,10 +13,9 @@ from terminal.core.text import Message, tr
 from terminal.desk.explain import NAMES, Figure, Workings
 from terminal.desk.firm_totals import Pool
 from terminal.desk.shortfalls import Call, calls
-from terminal.ui.kit import Column, Kind, Label, Table, Token, Workbench, row, short_symbol
+from terminal.ui.kit import Choice, Column, Kind, Label, Table, Token, Workbench, row, short_symbol
 from terminal.ui.risk import cells
 from terminal.ui.risk.figures import AccountFigures, FirmFigures
-from terminal.ui.risk.forms import Choice
 from terminal.ui.risk.gauge import Gauge
 from terminal.ui.risk.holdings import Holding, holdings
 from terminal.ui.risk.scope import Scope

@@ -13,9 +13,19 @@ from terminal.core.statements import Statement
 from terminal.core.text import Message, tr
 from terminal.desk.explain import NAMES, Figure
 from terminal.files.values import BadValueError, parse_price, tidy
-from terminal.ui.kit import Column, Kind, Label, LotsField, Panel, ProductPicker, Table, Token, row
+from terminal.ui.kit import (
+    Choice,
+    Column,
+    Kind,
+    Label,
+    LotsField,
+    Panel,
+    ProductPicker,
+    Table,
+    Token,
+    row,
+)
 from terminal.ui.risk import cells
-from terminal.ui.risk.forms import Choice
 
 _Row = tuple[Message, str, str]
 

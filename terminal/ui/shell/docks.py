@@ -29,6 +29,7 @@ _FLAGS = {
 }
 _ICONS = {"TabCloseIcon": "close", "DockAreaMenuIcon": "down", "DockAreaUndockIcon": "float"}
 _MOST_OF_A_KIND = 24
+_TALL = 400  # pixels
 
 _log = logging.getLogger(__name__)
 
@@ -227,7 +228,7 @@ class Docks(QObject):
             area = kin[-1].dock.dockAreaWidget()
             self.manager.addDockWidget(ads.RightDockWidgetArea, slot.dock, area)
         elif areas:
-            roomiest = max(areas, key=lambda area: (area.width() // 50, area.height()))
+            roomiest = max(areas, key=lambda area: _room(area, spec))
             self.manager.addDockWidgetTabToArea(slot.dock, roomiest)
         else:
             self.manager.addDockWidget(ads.CenterDockWidgetArea, slot.dock)
@@ -262,6 +263,12 @@ class Docks(QObject):
     def _command_added(self, trigger: QAction) -> None:
         for floating in self.manager.floatingWidgets():
             floating.addAction(trigger)
+
+
+def _room(area: QWidget, spec: PanelSpec) -> tuple[int, int]:
+    if spec.tall:
+        return area.width() * area.height() if area.height() >= _TALL else 0, area.height()
+    return area.width() // 50, area.height()
 
 
 def _first_field(panel: Panel) -> QWidget:

@@ -11,6 +11,7 @@ PACKAGES = (
     "terminal.ui.blocks",
     "terminal.ui.futures",
     "terminal.ui.records",
+    "terminal.ui.notices",
     "terminal.ui.shell.general",
 )
 

@@ -7,7 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
-from terminal.ui.kit import FormDialog, Label, Token, Workbench
+from terminal.ui.kit.dialogs import FormDialog
+from terminal.ui.kit.theme import Token
+from terminal.ui.kit.widgets import Label
+from terminal.ui.kit.workbench import Workbench
 
 T = TypeVar("T")
 
