@@ -14,20 +14,29 @@ TITLES = {
     "futures": Message("Futures"),
     "options": Message("Options"),
     "back-office": Message("Back office"),
+    "blocks": Message("Block trades"),
 }
 
 _WIDE = 1700  # pixels
 _PIXELS_A_SHARE = 100  # large, so that the splitter scales shares down and keeps their ratios
 
 
-def ready_made(name: str, width: int, knows: Callable[[str], bool]) -> Layout:
+def ready_made(
+    name: str, width: int, knows: Callable[[str], bool], nearest: Callable[[str], str | None]
+) -> tuple[Layout, str | None]:
+    """The layout and the contract to show in it. `nearest` finds a product's front month."""
     plans = tomllib.loads(resource("workspaces.toml").read_text("utf-8"))[name]
     plan = plans.get("wide", plans["layout"]) if width >= _WIDE else plans["layout"]
     root = Element("QtAdvancedDockingSystem", Version="1", UserVersion="0", Containers="1")
     container = SubElement(root, "Container", Floating="0")
     container.append(_splitter(plan, knows, across=True))
-    panels: dict[str, Any] = {widget.attrib["Name"]: {} for widget in root.iter("Widget")}
-    return {"docks": f'<?xml version="1.0"?>{tostring(root, "unicode")}', "panels": panels}
+    ids, states = [each.attrib["Name"] for each in root.iter("Widget")], plans.get("panels", {})
+    panels: dict[str, Any] = {id: states.get(id, {}) for id in ids}
+    for state in panels.values():
+        if symbol := nearest(state.pop("product", "")):
+            state["symbol"] = symbol
+    layout = {"docks": f'<?xml version="1.0"?>{tostring(root, "unicode")}', "panels": panels}
+    return layout, nearest(plans.get("product", ""))
 
 
 def _splitter(parts: list[Any], knows: Callable[[str], bool], *, across: bool) -> Element:

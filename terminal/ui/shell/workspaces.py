@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox
 
 from terminal.core.accounts import Role
+from terminal.core.contracts import venue_of
 from terminal.core.text import Message, tr
 from terminal.desk.notes import Severity
 from terminal.files.values import tidy
@@ -45,7 +46,10 @@ class Workspaces:
 
     def open_ready_made(self, name: str) -> None:
         width = self._docks.manager.window().width()
-        self._docks.restore(ready_made(name, width, self._docks.knows))
+        layout, symbol = ready_made(name, width, self._docks.knows, self._nearest)
+        if symbol and venue_of(symbol) != venue_of(self._bench.symbol):
+            self._bench.set_symbol(symbol)
+        self._docks.restore(layout)
 
     def open(self, name: str) -> None:
         if not self._docks.restore(self.saved().get(name)):
@@ -61,6 +65,13 @@ class Workspaces:
     def delete(self, name: str) -> None:
         self._settings.set("workspaces", {k: v for k, v in self.saved().items() if k != name})
         self._bench.commands.remove(f"own.{name}")
+
+    def _nearest(self, product: str) -> str | None:
+        desk = self._bench.desk
+        if not product or not desk.link.to(product):
+            return None
+        listed = desk.venues[product].contracts(desk.clock.now())
+        return next((c.symbol for c in listed if f"{c.venue}:{c.product}" == product), None)
 
     def _offer(self, name: str) -> None:
         title = Message("Workspace: {name}", name=name)

@@ -183,6 +183,17 @@ async def test_every_ready_made_workspace_opens_and_builds_only_what_shows(windo
         assert all((slot.panel is not None) == slot.isVisible() for slot in slots)
 
 
+async def test_ready_made_workspace_turns_to_its_own_exchange(window, bench):
+    bench.set_symbol("TFX:EUR/JPY")
+    bench.commands.run("workspace.fx")
+    assert bench.symbol == "TFX:EUR/JPY"
+    bench.commands.run("workspace.futures")
+    assert bench.symbol.startswith("HKEX:USD/CNH:")
+    assert window.docks.slots["ladder#2"].build().symbol.startswith("ICE:EUR/USD:")
+    bench.commands.run("workspace.fx")
+    assert bench.symbol == "TFX:USD/JPY"
+
+
 async def test_panels_pins_and_names_survive_a_restart(window, bench, new_bench, show, tmp_path):
     bench.open_panel("ladder", symbol="TFX:EUR/JPY")
     window.docks.slots["messages"].dock.toggleView(False)
