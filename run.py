@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
 """Sets Kawase up in this checkout, and runs it.
 
-    python3 run.py [ARGUMENTS]        the terminal, or any `kawase` command
-    python3 run.py test [ARGUMENTS]   the tests, with pytest's arguments
+    python3 run.py [ARGUMENTS]          the terminal, or any `kawase` command
+    python3 run.py install-fix          adds the FIX engine
+    python3 run.py test [ARGUMENTS]     the tests, with pytest's arguments
+    python3 run.py bench [ARGUMENTS]    the benchmarks
 
 Standard library only, and in syntax that Python 3.6 can read far enough to say that it is too old.
 """
@@ -13,6 +15,7 @@ import hashlib
 import importlib.util
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -23,6 +26,7 @@ OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 UNUSABLE = 2
+LOCKS = ("run", "fix", "dev")  # each includes those before it
 
 # What Qt's libraries and its offscreen plugin link to, with the Debian package of each.
 QT_LIBRARIES = {
@@ -85,7 +89,7 @@ def kawase(arguments: "list[str]") -> int:
             "There is no display, so the terminal's window cannot open. Run this on a desktop, "
             "or set DISPLAY. Commands need no display: see `python3 run.py --help`."
         )
-    prepare_environment("run")
+    prepare_environment(lock_for(arguments))
     if window:
         prepare_qt(on_screen=not is_headless(os.environ))
     return hand_over(["terminal", *arguments])
@@ -101,7 +105,47 @@ def test(arguments: "list[str]") -> int:
     return hand_over(["pytest", *arguments])
 
 
-TASKS = {"test": test}
+def bench(arguments: "list[str]") -> int:
+    prepare_environment("dev")
+    prepare_qt(on_screen=False)
+    return hand_over(["tests.benchmarks", *arguments])
+
+
+def install_fix(arguments: "list[str]") -> int:
+    if arguments:
+        raise SetupError("install-fix takes no arguments.")
+    prepare_environment("fix")
+    say("FIX is installed.")
+    return 0
+
+
+TASKS = {"test": test, "bench": bench, "install-fix": install_fix}
+
+
+def lock_for(arguments: "Sequence[str]") -> str:
+    """FIX's lock if a FIX profile is named, by its file or by its name in the data folder."""
+    values = [word.partition("=")[2] if word.startswith("--") else word for word in arguments]
+    folders = [usual_data_folder(), *map(Path, filter(None, values))]
+    for value in filter(None, values):
+        for path in (Path(value), *(folder / "profiles" / f"{value}.toml" for folder in folders)):
+            with contextlib.suppress(OSError):
+                if path.suffix.lower() == ".toml" and path.is_file() and speaks_fix(path):
+                    return "fix"
+    return "run"
+
+
+def speaks_fix(profile: Path) -> bool:
+    with profile.open("rb") as stream:
+        text = stream.read(65536).replace(b"\0", b"")  # so that UTF-16 reads too
+    return bool(re.search(rb"""(?i)\bprotocol\s*=\s*["']fix["']""", text))
+
+
+def usual_data_folder() -> Path:
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA", ""), "kawase")
+    if sys.platform == "darwin":
+        return Path("~/Library/Application Support/kawase").expanduser()
+    return Path(os.environ.get("XDG_DATA_HOME") or "~/.local/share", "kawase").expanduser()
 
 
 def names_a_path(arguments: "Sequence[str]") -> bool:
@@ -146,10 +190,10 @@ def venv_python() -> Path:
 
 
 def prepare_environment(lock: str) -> None:
-    """Makes .venv hold `requirements/{lock}.txt`. The dev lock includes the other."""
+    """Makes .venv hold `requirements/{lock}.txt`, or a lock that includes it."""
     with one_at_a_time():
         installed = installed_lock()
-        if installed in (lock, "dev"):
+        if installed in LOCKS[LOCKS.index(lock) :]:
             return
         say("Setting up .venv. This takes a minute or two, once.")
         if installed is None:

@@ -22,7 +22,7 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="about Linux")
 def steps(tmp_path, monkeypatch):
     """A checkout in which set-up steps are recorded, and leave only the files that mark them."""
     (tmp_path / "requirements").mkdir()
-    for lock in ("run", "dev"):
+    for lock in run.LOCKS:
         (tmp_path / "requirements" / f"{lock}.txt").write_text(lock)
     monkeypatch.setattr(run, "ROOT", tmp_path)
     monkeypatch.setattr(run, "VENV", tmp_path / ".venv")
@@ -41,9 +41,9 @@ def steps(tmp_path, monkeypatch):
 
 
 def test_set_up_happens_once_and_the_tests_only_add_to_it(steps, capsys):
-    for lock in ("run", "run", "dev", "run", "dev"):
+    for lock in ("run", "run", "fix", "run", "dev", "fix", "run", "dev"):
         run.prepare_environment(lock)
-    assert steps == ["venv", "run", "dev"]
+    assert steps == ["venv", "run", "fix", "dev"]
     assert capsys.readouterr().out == ""
 
 
@@ -106,6 +106,26 @@ def test_apt_needs_consent_unless_root_or_ci(steps, monkeypatch, user, ci, agree
 )
 def test_only_the_window_needs_a_display(words, window):
     assert run.opens_window(words.split()) is window
+
+
+@pytest.mark.parametrize(
+    ("words", "lock"),
+    [
+        ("connect broker.toml", "fix"),
+        ("--profile=broker.toml", "fix"),
+        ("--data-dir data watch --profile saved", "fix"),
+        ("connect web.toml", "run"),
+        ("connect missing.toml", "run"),
+        ("--data-dir data contracts", "run"),
+    ],
+)
+def test_fix_is_installed_when_a_fix_profile_is_named(tmp_path, monkeypatch, words, lock):
+    monkeypatch.chdir(tmp_path)
+    Path("data/profiles").mkdir(parents=True)
+    Path("data/profiles/saved.toml").write_text("protocol='FIX'", encoding="utf-16")
+    Path("broker.toml").write_text('protocol = "fix"')
+    Path("web.toml").write_text('protocol = "http"')
+    assert run.lock_for(words.split()) == lock
 
 
 @linux_only
