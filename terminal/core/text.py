@@ -4,15 +4,35 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
-_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+if TYPE_CHECKING:
+    from terminal.core.catalogue import Catalogue
+
+LANGUAGES = {"en": "English", "ja": "日本語"}  # each in its own words
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+MEANING, NAME = "meaning", "name"
+
+_catalogue: "Catalogue | None" = None
+
+
+def use_language(code: str) -> None:
+    """From now on messages read in this language, whenever and wherever they were written."""
+    global _catalogue
+    if code == "en":
+        _catalogue = None
+    else:
+        from terminal.core.catalogue import Catalogue
+
+        _catalogue = Catalogue.load(code)
 
 
 @dataclass(frozen=True, slots=True, init=False)
 class Message:
-    """A sentence with `{name}` placeholders. `str()` fills them in.
+    """A sentence with `{name}` placeholders. `str()` translates it and fills them in.
 
     The template is always a literal. Values are never read as templates, so users' text stays text.
+    The value `meaning` tells two senses of a word apart: `Message("Open", meaning="price")`.
     """
 
     template: str
@@ -23,7 +43,11 @@ class Message:
         object.__setattr__(self, "values", {k: _spell(v) for k, v in values.items()})
 
     def __str__(self) -> str:
-        return _PLACEHOLDER.sub(lambda m: str(self.values.get(m[1], m[0])), self.template)
+        text, values = self.template, self.values
+        if _catalogue:
+            meaning = str(values.get(MEANING, ""))
+            text = _catalogue.name(text) if meaning == NAME else _catalogue.sentence(text, meaning)
+        return PLACEHOLDER.sub(lambda m: str(values.get(m[1], m[0])), text) if values else text
 
     def __hash__(self) -> int:
         return hash(self.template)
@@ -32,6 +56,11 @@ class Message:
 def tr(template: str, /, **values: object) -> str:
     """Text that is shown at once. Every word on screen passes through here or `Message`."""
     return str(Message(template, **values))
+
+
+def named(text: str) -> Message:
+    """A name from the rulebook data or a rule's citation, translated a known phrase at a time."""
+    return Message(text, meaning=NAME)
 
 
 def _spell(value: object) -> str | Message:
