@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from itertools import count
 
 import pytest
 from hypothesis import given, settings
@@ -21,6 +22,7 @@ CALL, PUT = "JPX:JGB10:2027-01:C:135.00", "JPX:JGB10:2027-01:P:135.00"
 class Options(Bench):
     def __init__(self, venues, at="15T10:00", log=None):
         super().__init__(venues, at, log, symbol=CALL)
+        self.ids = count()
         self.send(SaveAccount(details=Account("C2", AccountKind.CUSTOMER, non_resident=True)))
         self.publish(symbol=FUTURE, settlement="135.40")
 
@@ -31,7 +33,7 @@ class Options(Bench):
         self.order(f"o{self.exchange.head}", side, abs(lots), price, account=account, symbol=symbol)
 
     def instruct(self, lots, choice="exercise", account="H1", symbol=CALL, id=None, **user):
-        id = id or f"i{self.exchange.head}"
+        id = id or f"i{next(self.ids)}"
         terms = {"account": account, "symbol": symbol, "quantity": lots, "choice": choice}
         return self.send(InstructExercise(id=id, **terms), **user)
 
@@ -186,6 +188,7 @@ def test_outside_holders_exercise_at_expiry_whatever_a_member_declines(bench):
 def test_strikes_are_listed_at_each_close_and_follow_the_future(bench):
     terms = bench.exchange.books.terms
     assert CHAIN not in terms
+    bench.publish(symbol="JPX:JGB10:2027-06", settlement="135.00")  # Rule 6: June's underlying
     bench.go("15T15:10")
     assert terms[CHAIN].strikes == tuple(n / 2 for n in range(262, 281))
     assert terms["JPX:JGB10:2027-06:OPT"].strikes == tuple(range(130, 141))

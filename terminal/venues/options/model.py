@@ -13,6 +13,8 @@ DAYS_A_YEAR = 365
 LOWEST_VOLATILITY, HIGHEST_VOLATILITY = 0.0005, 5.0
 _POINT = 0.01  # of volatility
 _HALVINGS = 40
+_COARSE_HALVINGS = 13
+_STILL = 1e-9  # a deviation this small is worth far less than any tick
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,9 +40,9 @@ class Option:
         sign = 1 if self.kind is OptionKind.CALL else -1
         ratio = future / self.strike
         payoff = max(0.0, sign * (future - self.strike))
-        if self.years <= 0 or volatility <= 0 or future <= 0:
+        deviation, interest = volatility * sqrt(max(self.years, 0)), self.rate * self.years
+        if deviation < _STILL or future <= 0:
             return payoff
-        deviation, interest = volatility * sqrt(self.years), self.rate * self.years
         value = _european(sign, ratio, deviation, interest)[0]
         if interest > 0:  # otherwise early exercise gains nothing
             boundary, power, premium = _early_exercise(sign, deviation, interest)
@@ -54,10 +56,11 @@ class Option:
         low, high = LOWEST_VOLATILITY, HIGHEST_VOLATILITY
         if not self.value(future, low) + 1e-9 < price < self.value(future, high):
             return None
-        for _ in range(_HALVINGS // 2):  # to five millionths of the figure
+        for _ in range(_COARSE_HALVINGS):  # few, so that a whole chain meets the same cached points
             middle = sqrt(low * high)
             low, high = (middle, high) if self.value(future, middle) < price else (low, middle)
-        return sqrt(low * high)
+        below, above = self.value(future, low), self.value(future, high)
+        return low + (high - low) * (price - below) / (above - below)
 
     def greeks(self, future: float, volatility: float) -> Greeks:
         step, nudge = future * 1e-4, volatility * 1e-3
@@ -82,7 +85,7 @@ def _european(sign: int, ratio: float, deviation: float, interest: float) -> tup
 @lru_cache(maxsize=2048)
 def _early_exercise(sign: int, deviation: float, interest: float) -> tuple[float, float, float]:
     """For a strike of 1: where exercise begins, and the power and size of its premium."""
-    power = (1 + sign * sqrt(1 + 8 * interest / (deviation**2 * -expm1(-interest)))) / 2
+    power = (1 + sign * sqrt(1 + 8 * (interest / -expm1(-interest)) / deviation**2)) / 2
     held, exercised = 0.0, sign * min(10 * deviation + 10 * deviation**2, 50.0)  # logarithms
     for _ in range(_HALVINGS):
         middle = (held + exercised) / 2

@@ -24,6 +24,15 @@ class Holding:
     margin: Decimal  # published for one lot of that future
 
 
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """One scenario, and what the holdings would gain in it."""
+
+    move: Decimal  # in price ranges: one range loses a futures lot its published margin
+    factor: Decimal  # on volatility
+    gain: Decimal  # the share of it that counts
+
+
 class Scan:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         shift, extreme = Decimal(settings["volatility_shift"]), Decimal(settings["extreme_move"])
@@ -36,6 +45,13 @@ class Scan:
         self._spread_charge = Decimal(settings["spread_charge"])
         self._short_minimum = Decimal(settings["short_option_minimum"])
 
+    def outcomes(self, holdings: Sequence[Holding]) -> list[Outcome]:
+        holdings = [holding for holding in holdings if holding.margin]
+        return [
+            Outcome(move, factor, share * sum((_gain(h, move, factor) for h in holdings), ZERO))
+            for move, factor, share in self._scenarios
+        ]
+
     def risk(self, holdings: Sequence[Holding]) -> Decimal:
         """For holdings whose futures move together. One with no published margin adds nothing."""
         holdings = [holding for holding in holdings if holding.margin]
@@ -43,10 +59,7 @@ class Scan:
         written = [h for h in holdings if h.contract.option and h.short > h.long]
         if not futures and not written:
             return ZERO  # a buyer can lose only the premium
-        worst = max(
-            -share * sum((_gain(holding, move, factor) for holding in holdings), ZERO)
-            for move, factor, share in self._scenarios
-        )
+        worst = max(-outcome.gain for outcome in self.outcomes(holdings))
         spread = min(
             sum((h.margin * h.long for h in futures), ZERO),
             sum((h.margin * h.short for h in futures), ZERO),

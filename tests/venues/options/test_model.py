@@ -75,3 +75,9 @@ def test_price_with_time_value_gives_its_volatility_back(kind, strike, years, vo
 @pytest.mark.parametrize(("years", "price"), [(0.2, 4.99), (0.2, 5.0), (0.2, 500), (0, 5.5)])
 def test_price_that_no_volatility_explains_implies_none(years, price):
     assert Option(CALL, 130, years, 0.0075).implied_volatility(135, price) is None
+
+
+@pytest.mark.parametrize("years", [5e-324, 1e-163, 1e-17, 1e-12, -1])
+def test_an_instant_from_expiry_an_option_is_worth_its_payoff(years):
+    assert Option(CALL, 130, years, 0.0075).value(135, 0.04) == pytest.approx(5)
+    assert Option(PUT, 130, years, 0.0075).greeks(135, 0.04).delta == pytest.approx(0)
