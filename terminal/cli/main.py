@@ -9,7 +9,7 @@ from importlib import import_module
 
 from terminal import __version__
 from terminal.cli.options import UNUSABLE
-from terminal.core.text import InputError
+from terminal.core.text import LANGUAGES, InputError, use_language
 from terminal.files.eventlog import StoreError
 
 # Each is a module here with `configure(parser)` and `run(arguments) -> int`. Only the one that is
@@ -28,7 +28,7 @@ COMMANDS = {
     "watch": "keep held orders and loss-cuts running, with no window",
     "backup": "copy the data folder safely, even while Kawase runs",
 }
-_SHARED_OPTIONS = ("--data-dir", "--at")  # these may also come before the command
+_SHARED_OPTIONS = ("--data-dir", "--at", "--lang")  # these may also come before the command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,8 +39,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     module = import_module(f"terminal.cli.{(name or 'window').replace('-', '_')}")
     parser = _parser(name)
     module.configure(parser)
+    parser.add_argument("--lang", choices=LANGUAGES, help="the language; the window remembers it")
     try:
-        return int(module.run(parser.parse_args(words)))
+        arguments = parser.parse_args(words)
+        use_language(arguments.lang or "en")
+        return int(module.run(arguments))
     except (InputError, StoreError) as error:
         print(f"kawase: {error}", file=sys.stderr)
         return UNUSABLE

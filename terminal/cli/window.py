@@ -21,7 +21,6 @@ _DISPLAYS = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_connection_options(parser)
-    parser.add_argument("--lang", choices=("en", "ja"), help="the language; it is remembered")
 
 
 def run(arguments: argparse.Namespace) -> int:

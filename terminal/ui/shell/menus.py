@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from terminal import __version__
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.ui.kit import Action, Menu, PanelSpec, Workbench
 from terminal.ui.kit.table import ACTIONS as TABLE_ACTIONS
 from terminal.ui.shell import palette
@@ -60,7 +60,9 @@ def _add_panel(bench: Workbench, docks: Docks, spec: PanelSpec) -> None:
 
 
 async def _about(bench: Workbench) -> None:
-    rulebooks = "\n\n".join(f"{venue.name}\n{venue.edition}" for venue in bench.desk.venues)
+    rulebooks = "\n\n".join(
+        f"{named(venue.name)}\n{named(venue.edition)}" for venue in bench.desk.venues
+    )
     text = tr("Free software under the MIT licence. It follows these rulebooks:")
     await bench.ask(f"Kawase {__version__}", f"{text}\n\n{rulebooks}", [tr("Close")])
 

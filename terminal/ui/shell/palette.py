@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QVBoxLayout, QWidget
 
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.ui.kit import Column, Kind, Table, Token, Workbench
 from terminal.venues.registry import spelling
 
@@ -27,7 +27,12 @@ def command_entries(bench: Workbench, focus: QWidget | None) -> list[Entry]:
     commands = bench.commands
     commands.update()
     return [
-        Entry(str(b.action.title), commands.key_text(b.action.id), b.trigger.trigger)
+        Entry(
+            str(b.action.title),
+            commands.key_text(b.action.id),
+            b.trigger.trigger,
+            (b.action.title.template,),
+        )
         for b in commands.reachable(focus)
         if b.trigger.isEnabled()
     ]
@@ -36,10 +41,10 @@ def command_entries(bench: Workbench, focus: QWidget | None) -> list[Entry]:
 def product_entries(bench: Workbench) -> list[Entry]:
     return [
         Entry(
-            f"{c.symbol}   {c.name}",
+            f"{c.symbol}   {named(c.name)}",
             "",
             partial(bench.set_symbol, c.symbol),
-            (c.product, *c.aliases),
+            (c.product, c.name, *c.aliases),
         )
         for c in bench.desk.venues.contracts(bench.desk.clock.now())
     ]
