@@ -3,15 +3,32 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit
+from PySide6.QtGui import (
+    QFocusEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import (
+    QComboBox,
+    QCompleter,
+    QLineEdit,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+)
 
 from terminal.core.accounts import Account
 from terminal.core.contracts import Contract
 from terminal.core.text import tr
+from terminal.ui.kit.figures import short_symbol
 from terminal.ui.kit.widgets import icon
 from terminal.ui.kit.workbench import Workbench
 from terminal.venues.registry import spelling
+
+_ARROW_PIXELS = 40  # with the margins
 
 
 class AccountPicker(QComboBox):
@@ -51,6 +68,17 @@ class AccountPicker(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # a stray turn must not change whose order it is
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """As Qt paints it, but a name that does not fit ends in an ellipsis."""
+        painter, option = QStylePainter(self), QStyleOptionComboBox()
+        self.initStyleOption(option)
+        box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(box, option, field, self).width()
+        elide = Qt.TextElideMode.ElideRight
+        option.currentText = self.fontMetrics().elidedText(self.currentText(), elide, room)
+        painter.drawComplexControl(box, option)
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def _list(self) -> None:
         chosen = self.account
@@ -92,8 +120,12 @@ class ProductPicker(QLineEdit):
         self.set_symbol(symbol)
 
     def set_symbol(self, symbol: str) -> None:
-        self.symbol = symbol
-        self.setText(symbol)
+        """Where it is narrow, the exchange goes first: the month and strike must show."""
+        room = self.width() - _ARROW_PIXELS
+        fits = self.fontMetrics().horizontalAdvance(symbol) <= room
+        self.symbol, self._written = symbol, symbol if fits else short_symbol(symbol)
+        self.setText(self._written)
+        self.setToolTip("" if fits else symbol)
         self.setCursorPosition(0)
 
     def matches(self, text: str) -> list[str]:
@@ -128,9 +160,14 @@ class ProductPicker(QLineEdit):
         else:
             super().keyPressEvent(event)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.text() == self._written and not self.hasSelectedText():
+            self.set_symbol(self.symbol)
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
-        if self.text() == self.symbol:
+        if self.text() == self._written:
             self.selectAll()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
@@ -140,7 +177,7 @@ class ProductPicker(QLineEdit):
             self.set_symbol(self.symbol)
 
     def _is_edited(self, showing: bool) -> bool:
-        return showing or self.text() != self.symbol
+        return showing or self.text() != self._written
 
     def _offer(self, text: str) -> None:
         self._matches.setStringList(self.matches(text))
