@@ -42,7 +42,7 @@ def read_amendment(path: Path) -> Amendment:
     def refuse(key: str, cause: str) -> NoReturn:
         raise InputError(tr("{file}: {key}: {cause}", file=path, key=key, cause=cause))
 
-    table = _table(path)
+    table = read_toml(path)
     version, venue = table.pop("format", FORMAT), table.pop("venue", None)
     if type(version) is not int or version < 1:
         refuse("format", tr("Write format = {format}, with no quotes.", format=FORMAT))
@@ -58,11 +58,12 @@ def read_amendment(path: Path) -> Amendment:
     return Amendment(source=str(path), venue=code, effective=effective, changes=table)
 
 
-def _table(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
+    """A small file as people save it, with its fractions exact."""
     with open_binary(path) as stream:
         data = stream.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
-        raise InputError(tr("{file}: an amendment is at most {n} bytes.", file=path, n=MOST_BYTES))
+        raise InputError(tr("{file}: this may be at most {n} bytes.", file=path, n=MOST_BYTES))
     text = re.sub("\r+\n?", "\n", decode(data, str(path))).rstrip("\x1a").translate(_ODD_SPACES)
     try:
         return tomllib.loads(text, parse_float=Decimal)
