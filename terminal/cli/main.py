@@ -27,6 +27,7 @@ COMMANDS = {
     "connect": "test a connection profile",
     "watch": "keep held orders and loss-cuts running, with no window",
     "backup": "copy the data folder safely, even while Kawase runs",
+    "doctor": "check that this computer can run Kawase",
 }
 _SHARED_OPTIONS = ("--data-dir", "--at", "--lang")  # these may also come before the command
 
