@@ -52,6 +52,15 @@ class EnterFigures(Command):
     figures: tuple[Figure, ...] = Field(min_length=1, max_length=MOST_FIGURES)
     source: str = Field(default="", max_length=255, description="The file; empty if typed")
 
+    @property
+    def account(self) -> str:
+        """With `symbol`, this decides the connection. All the figures must be for the same one."""
+        return self.figures[0].account
+
+    @property
+    def symbol(self) -> str:
+        return self.figures[0].subject
+
 
 @dataclass(frozen=True, kw_only=True)
 class FiguresEntered(Event):

@@ -16,6 +16,7 @@ from terminal.api.catalog import ExchangeEvent
 from terminal.api.practice import ReplayStatus
 from terminal.core.accounts import User
 from terminal.core.market import Depth
+from terminal.core.orders import Duration, OrderType
 from terminal.core.violations import Violation
 from terminal.venues.books import BooksImage
 
@@ -29,6 +30,10 @@ class Welcome(Model):
     routes: frozenset[str] = Field(description="The commands that this counterparty takes")
     now: Moment
     head: int = Field(description="The number of the latest event")
+    order_types: frozenset[OrderType] = Field(
+        default=frozenset(OrderType), description="Those that it carries, of an exchange's own"
+    )
+    durations: frozenset[Duration] = Field(default=frozenset(Duration), description="Likewise")
 
 
 class Reply(Model):

@@ -1,12 +1,19 @@
 """The little that the desk needs from a connection to an exchange."""
 
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Container, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
 from terminal.api.base import Command
 from terminal.api.messages import EventBatch, MarketBatch, Reply, Snapshot, Welcome
 from terminal.core.contracts import venue_of
+from terminal.core.labels import label
+from terminal.core.orders import Duration, OrderRequest, OrderType
+from terminal.core.text import Message
+from terminal.core.violations import Code, Violation
+from terminal.desk.traffic import Traffic
+
+CONNECTION = "Connection profile"
 
 
 class LinkError(Exception):
@@ -44,6 +51,22 @@ class Connection:
     name: str = ""  # as the journal knows it; a desk's first connection has none
     title: str = ""  # as people know it
     exchanges: frozenset[str] | None = None  # those reached over it; None for all
+    traffic: Traffic | None = None  # where the gateway shows its messages
 
     def reaches(self, symbol: str) -> bool:
         return self.exchanges is None or venue_of(symbol) in self.exchanges
+
+
+def uncarried(
+    order: OrderRequest, types: Container[OrderType], durations: Container[Duration]
+) -> Iterator[Violation]:
+    """What a connection that carries only these lacks for an order, as it would be entered."""
+    if order.type not in types:
+        text = Message("This connection does not carry {kind} orders.", kind=label(order.type))
+        yield Violation(Code.ORDER_TYPE, "type", CONNECTION, text)
+    if order.duration and order.duration not in durations:
+        text = Message(
+            "This connection does not carry the duration {duration}.",
+            duration=label(order.duration),
+        )
+        yield Violation(Code.DURATION, "duration", CONNECTION, text)

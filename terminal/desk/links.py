@@ -4,12 +4,16 @@ import asyncio
 from collections.abc import Callable, Iterator, Sequence
 
 from terminal.api.base import Command
-from terminal.api.commands import PlaceOrder, SaveAccount
+from terminal.api.commands import SaveAccount
 from terminal.api.messages import Reply, Welcome
 from terminal.core.accounts import User
-from terminal.desk.gateway import Gateway
+from terminal.core.market import MarketState
+from terminal.core.orders import Duration, OrderRequest, OrderType, Side
+from terminal.core.violations import Violation
+from terminal.desk.gateway import Gateway, uncarried
 from terminal.desk.link import Link, LinkState
 from terminal.desk.state import DeskState
+from terminal.venues.venue import Offer
 
 _WORST_FIRST = (LinkState.REFUSED, LinkState.DOWN, LinkState.CONNECTING, LinkState.UP)
 
@@ -64,7 +68,7 @@ class Links:
 
     def route(self, command: Command) -> Link:
         """By its account, else by its contract, else the first link that takes such commands."""
-        subject = command.request if isinstance(command, PlaceOrder) else command
+        subject = getattr(command, "request", None) or getattr(command, "terms", command)
         account = command.details.id if isinstance(command, SaveAccount) else None
         if (account := getattr(subject, "account", account)) in self._state.books.ledgers:
             return self.home(account)
@@ -74,6 +78,35 @@ class Links:
 
     def offers(self, command: type[Command]) -> bool:
         return any(link.offers(command) for link in self._links)
+
+    def offer(self, market: MarketState) -> Offer:
+        """What the exchange offers now, less what the connection to it does not carry."""
+        symbol = market.contract.symbol
+        offer, link = self._state.venues[symbol].offer(market), self.to(symbol)
+        welcome = link.welcome if link else None
+        if welcome is None or _carries_all(welcome):
+            return offer
+        carried = {
+            kind: tuple(
+                duration
+                for duration in durations
+                if not self.uncarried(
+                    OrderRequest(
+                        symbol=symbol, side=Side.BUY, quantity=1, type=kind, duration=duration
+                    )
+                )
+            )
+            for kind, durations in offer.items()
+        }
+        return {kind: durations for kind, durations in carried.items() if durations}
+
+    def uncarried(self, request: OrderRequest) -> list[Violation]:
+        """Why an order for a known contract cannot go over the connection to its exchange."""
+        link = self.to(request.symbol)
+        if link is None or link.welcome is None or _carries_all(link.welcome):
+            return []
+        entered = self._state.venues[request.symbol].as_entered(request)
+        return list(uncarried(entered, link.welcome.order_types, link.welcome.durations))
 
     async def send(self, command: Command, wanted: Callable[[], bool] = lambda: True) -> Reply:
         return await self.route(command).send(command, wanted)
@@ -87,3 +120,7 @@ class Links:
 
     async def close(self) -> None:
         await asyncio.gather(*(link.gateway.close() for link in self._links))
+
+
+def _carries_all(welcome: Welcome) -> bool:
+    return len(welcome.order_types) == len(OrderType) and len(welcome.durations) == len(Duration)

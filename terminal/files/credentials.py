@@ -12,10 +12,11 @@ LONGEST_TOKEN = 4096
 class Credentials:
     token: str = field(repr=False)
     passphrase: str | None = field(default=None, repr=False)  # of an encrypted client key
+    optional: bool = False  # the profile signs in with no token
 
     def __post_init__(self) -> None:
         token = self.token.strip().strip("\ufeff\u200b")  # what comes along with a paste
-        if not token:
+        if not (token or self.optional):
             raise InputError(tr("Enter the token."))
         if len(token) > LONGEST_TOKEN or not all("!" <= c <= "~" for c in token):
             text = tr(

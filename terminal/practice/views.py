@@ -1,8 +1,7 @@
 """One user's share of the exchange's events and books."""
 
-import pickle
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import cast
 
 from terminal.api.catalog import AnyEvent
@@ -13,7 +12,6 @@ from terminal.venues.books import Books, BooksImage
 
 MOST_EVENTS = 500  # in one batch
 _MOST_SCANNED = 20_000  # for one batch, so that no user's catching up holds the others back
-_RECENT = timedelta(days=7)
 
 
 def event_batch(
@@ -34,26 +32,5 @@ def event_batch(
 
 
 def books_image(books: Books, user: User, now: datetime) -> BooksImage:
-    """A copy that shares nothing with the exchange's own. An order comes with all its fills."""
-    since = now - _RECENT
-    ledgers = {name: ledger for name, ledger in books.ledgers.items() if user.sees(ledger.account)}
-    fills = [fill for fill in books.fills.values() if fill.account in ledgers]
-    filling = {fill.order_id for fill in fills if fill.at >= since}
-    orders = {
-        order.id: order
-        for order in books.orders.values()
-        if order.request.account in ledgers
-        and (order.status.is_live or order.at >= since or order.id in filling)
-    }
-    kept = {fill.id: fill for fill in fills if fill.at >= since or fill.order_id in orders}
-    image = BooksImage(
-        ledgers=ledgers,
-        orders=orders,
-        fills=kept,
-        reversed_fills=books.image.reversed_fills & kept.keys(),
-        terms=books.terms,
-        settlements=books.settlements,
-        day_changes=books.image.day_changes,
-    )
-    copy: BooksImage = pickle.loads(pickle.dumps(image))  # several times faster than deepcopy
-    return copy
+    seen = {name for name, ledger in books.ledgers.items() if user.sees(ledger.account)}
+    return books.image.of_accounts(seen.__contains__).for_snapshot(now)

@@ -1,5 +1,6 @@
 """The books that an exchange and its member both keep: a fold of the exchange's events."""
 
+import pickle
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,6 +26,7 @@ from terminal.venues.traits import ChargesFees
 from terminal.venues.venue import Valuation
 
 _AFTERLIFE = timedelta(days=14)  # of an expired contract's terms, while its delivery is open
+_RECENT = timedelta(days=7)
 _UNHEARD = (Status.SENDING, Status.UNKNOWN, Status.REFUSED)
 
 
@@ -58,6 +60,22 @@ class BooksImage:
             terms={key: terms for key, terms in self.terms.items() if wanted(key)},
             settlements={key: price for key, price in self.settlements.items() if wanted(key)},
         )
+
+    def for_snapshot(self, now: datetime) -> "BooksImage":
+        """A copy that shares nothing, with a week of orders. An order comes with all its fills."""
+        since = now - _RECENT
+        filling = {fill.order_id for fill in self.fills.values() if fill.at >= since}
+        orders = {
+            key: order
+            for key, order in self.orders.items()
+            if order.status.is_live or order.at >= since or key in filling
+        }
+        fills = {k: x for k, x in self.fills.items() if x.at >= since or x.order_id in orders}
+        image = replace(
+            self, orders=orders, fills=fills, reversed_fills=self.reversed_fills & fills.keys()
+        )
+        copied: BooksImage = pickle.loads(pickle.dumps(image))  # several times faster than deepcopy
+        return copied
 
     def joined(self, other: "BooksImage") -> "BooksImage":
         """Where both have an item, the other's stands."""
