@@ -7,12 +7,14 @@ from datetime import date, datetime
 from terminal.api.block_rules import citation
 from terminal.api.blocks import LONGEST_REASON
 from terminal.api.corrections import CorrectionTerms, Mistake, Trade
+from terminal.api.trades import procedures, used_up
 from terminal.core.accounts import AccountKind, User
 from terminal.core.contracts import Contract, venue_of
 from terminal.core.market import Phase
 from terminal.core.orders import Duration, Effect, Fill, OrderRequest, Origin
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
+from terminal.venues.aftertrade import after_trade
 from terminal.venues.books import Books
 from terminal.venues.registry import Venues
 from terminal.venues.rules import Fault
@@ -44,10 +46,11 @@ def due(books: Books, terms: CorrectionTerms, at: datetime) -> tuple[date, datet
     venues, fill = books.venues, books.fills.get(terms.fill_id or "")
     if fill:
         return fill.day, last_close(venues, venues.contract(fill.symbol), fill.day, fill.at)
-    contract = venues.find(terms.right.symbol)
-    if contract and (day := venues.session(contract, at).trading_day):
-        return day, last_close(venues, contract, day, at)
-    return None
+    if (contract := venues.find(terms.right.symbol)) is None:
+        return None
+    venue = after_trade(venues[contract.venue])  # its day goes on through the breaks
+    day = venue.trading_day(at) if venue else venues.session(contract, at).trading_day
+    return (day, last_close(venues, contract, day, at)) if day else None
 
 
 def can_be_corrected(books: Books, fill: Fill) -> bool:
@@ -100,6 +103,18 @@ def check_correction(
     wrong = Trade.of(fill) if fill else None
     for code, field, text in (*_terms(books, terms, wrong), *_accounts(books, terms, wrong, user)):
         yield Violation(code, field, PRACTICE, text)
+    yield from _for_a_customer(books, right, wrong)
+    if fill and procedures(books, fill):
+        yield from used_up(books, fill)
+
+
+def _for_a_customer(books: Books, right: Trade, wrong: Trade | None) -> Iterator[Violation]:
+    """JGB Options Rule 29.1 lets a member make good a customer's order, and nothing else."""
+    venue = after_trade(books.venues[right.symbol]) if books.venues.find(right.symbol) else None
+    ledgers = filter(None, (books.ledgers.get(trade.account) for trade in (right, wrong) if trade))
+    if venue and not any(ledger.account.kind is AccountKind.CUSTOMER for ledger in ledgers):
+        text = Message("This exchange corrects only errors in a customer's order.")
+        yield Violation(Code.ACCOUNT, "account", venue.after_trade_rules["correction"], text)
 
 
 def _terms(books: Books, terms: CorrectionTerms, wrong: Trade | None) -> Iterator[Fault]:
@@ -107,7 +122,7 @@ def _terms(books: Books, terms: CorrectionTerms, wrong: Trade | None) -> Iterato
     if term and getattr(wrong, term) == getattr(right, term):
         yield Code.STATE, term, Message("What was wrong is still as in the fill. Put it right.")
     contract = books.venues.find(right.symbol)
-    if contract and (contract.legs or (wrong and venue_of(wrong.symbol) != contract.venue)):
+    if contract and wrong and (contract.legs or venue_of(wrong.symbol) != contract.venue):
         yield Code.SYMBOL, "symbol", Message("Choose a single contract of the same exchange.")
     if not 0 < len(terms.reason.strip()) <= len(terms.reason) <= LONGEST_REASON:
         text = Message("Say how it happened, in at most {most} characters.", most=LONGEST_REASON)

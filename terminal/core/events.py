@@ -9,7 +9,7 @@ from terminal.core.accounts import Account
 from terminal.core.market import Terms
 from terminal.core.money import ZERO
 from terminal.core.notices import DayChange, Subject
-from terminal.core.orders import Fill, OrderRequest
+from terminal.core.orders import Effect, Fill, OrderRequest
 from terminal.core.text import Message
 from terminal.core.violations import Violation
 
@@ -125,6 +125,16 @@ class TradeReversed(AccountEvent):
 
 
 @dataclass(frozen=True, kw_only=True)
+class EffectGiven(AccountEvent):
+    """It was said, after a trade, whether it opens or closes. It is booked as if so all along."""
+
+    kind: Literal["effect-given"] = "effect-given"
+    fill_id: str
+    effect: Effect
+    by: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ClosedOut(AccountEvent):
     """Long and short lots of a designated account were declared to offset each other."""
 
@@ -193,6 +203,7 @@ TradingEvent = (
     | OrderExpired
     | Traded
     | TradeReversed
+    | EffectGiven
     | ClosedOut
     | TermsPublished
     | Settled

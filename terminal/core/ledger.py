@@ -45,11 +45,19 @@ class Ledger:
     positions: dict[str, Position] = field(default_factory=dict)  # never flat
     realised: list[Realised] = field(default_factory=list)
     today: dict[str, DayLog] = field(default_factory=dict)
+    closed: dict[str, DayLog] = field(default_factory=dict)  # of a day that can still be restated
     statements: dict[str, Statement] = field(default_factory=dict)  # by currency, as of the close
     deliveries: list[Delivery] = field(default_factory=list)
 
     def position(self, symbol: str) -> Position:
         return self.positions.get(symbol) or Position(symbol)
+
+    def open_lots(self, *, at_close: bool = False) -> dict[str, list[Lot]]:
+        """By symbol: now, or as each contract's last close left them."""
+        lots = {symbol: position.lots for symbol, position in self.positions.items()}
+        if at_close:
+            lots |= {symbol: log.opening for symbol, log in self.today.items()}
+        return {symbol: list(each) for symbol, each in lots.items() if each}
 
     def credit(self, currency: str, amount: Decimal, *, advanced: bool = False) -> None:
         pool = self.advanced if advanced else self.cash
@@ -87,18 +95,28 @@ class Ledger:
             undone = Effect.OPEN if fill.effect is Effect.CLOSE else Effect.CLOSE
             opposite = replace(fill, id=f"{fill.id}R", side=fill.side.opposite, day=day)
             self.book(contract, replace(opposite, effect=undone, lot=fill.id))
-            return
-        del self.today[contract.symbol]
+        else:
+            self.swap(contract, fill, None)
+
+    def swap(self, contract: Contract, old: Fill | None, new: Fill | None) -> None:
+        """Books the day again with `new` in the place of `old`, or last. Either may be None."""
+        entries = [new if entry == old else entry for entry in self.rewind(contract.symbol)]
+        for entry in filter(None, entries if old else [*entries, new]):
+            self.book(contract, entry)
+
+    def rewind(self, symbol: str) -> list[Fill | ClosedOut]:
+        """Undoes all that was booked since the contract's last close, and returns it."""
+        log = self.today.pop(symbol, None)
+        if log is None:
+            return []
         self.realised = [
-            r for r in self.realised if r.symbol != contract.symbol or r.day < log.entries[0].day
+            r for r in self.realised if r.symbol != symbol or r.day < log.entries[0].day
         ]
-        position = Position(contract.symbol)
+        position = Position(symbol)
         for lot in log.opening:
             position.add(lot)
         self.keep(position)
-        for entry in log.entries:
-            if entry != fill:
-                self.book(contract, entry)
+        return log.entries
 
     def realise(self, contract: Contract, day: date, parts: Iterable[Pnl]) -> None:
         """Adds to a day's closed P&L, whose amount is then to be fixed again."""

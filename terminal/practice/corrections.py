@@ -22,6 +22,7 @@ from terminal.core.events import Event, TradeReversed
 from terminal.core.orders import Origin
 from terminal.core.violations import Code, Violation
 from terminal.practice.department import Department, Handler
+from terminal.practice.implied import leg_prices
 from terminal.practice.users import OPERATOR, not_your_account
 
 if TYPE_CHECKING:
@@ -93,8 +94,35 @@ class CorrectionOffice(Department):
         else:
             market = books.marks(self.exchange.depths()).mid(right.symbol) or right.price
         contract = books.venues.contract(right.symbol)
-        if text := unfair(contract, right.price, market, self._service.tolerance):
+        yield from self.exchange.floor.check_price(right.symbol, right.price)
+        if contract.legs:
+            yield from self._review_legs(right)
+        elif text := unfair(contract, right.price, market, self._service.tolerance):
             yield Violation(Code.PRICE_BAND, "price", PRACTICE, text)
+
+    def _review_legs(self, right: Trade) -> Iterator[Violation]:
+        """A strategy's price may be near zero, so it is judged by those that its legs would get."""
+        marks = self.exchange.books.marks(self.exchange.depths())
+        for leg in self._legs(right):
+            contract = self.exchange.venues.contract(leg.symbol)
+            if text := unfair(contract, leg.price, marks.mid(leg.symbol), self._service.tolerance):
+                yield Violation(Code.PRICE_BAND, "price", PRACTICE, text)
+
+    def _legs(self, trade: Trade) -> list[Trade]:
+        """JGB Options Rule 29.3. They are priced as in the order book."""
+        floor = self.exchange.floor
+        legs = floor.legs(floor.market(trade.symbol))
+        prices = (legs and leg_prices(legs, trade.price)) or []
+        return [
+            replace(
+                trade,
+                symbol=market.contract.symbol,
+                side=trade.side if ratio > 0 else trade.side.opposite,
+                quantity=trade.quantity * abs(ratio),
+                price=price,
+            )
+            for (market, ratio), price in zip(legs, prices, strict=False)
+        ]
 
     def _book(self, item: Correction) -> None:
         exchange, fill_id = self.exchange, item.terms.fill_id
@@ -103,7 +131,8 @@ class CorrectionOffice(Department):
             exchange.emit(
                 TradeReversed(at=exchange.now, account=account, fill_id=fill_id, day=item.day)
             )
-        for trade in bookings(item.terms, item.wrong):
+        booked = bookings(item.terms, item.wrong)
+        for trade in [part for each in booked for part in (each, *self._legs(each))]:
             exchange.trade(
                 trade.account,
                 trade.symbol,

@@ -17,9 +17,10 @@ from terminal.core.ledger import Ledger
 from terminal.core.market import Depth, MarketState, Terms
 from terminal.core.money import ZERO
 from terminal.core.notices import DayChange
-from terminal.core.orders import Effect, Fill, Order, OrderRequest, OrderType, Side, Status
+from terminal.core.orders import Effect, Fill, Order, OrderRequest, OrderType, Origin, Side, Status
 from terminal.core.statements import Statement
 from terminal.core.violations import Violation
+from terminal.venues.aftertrade import after_trade
 from terminal.venues.editions import in_force, keep_time
 from terminal.venues.registry import Venues
 from terminal.venues.traits import ChargesFees
@@ -207,6 +208,8 @@ class Books:
                 self._trade(fill)
             case events.TradeReversed() if event.fill_id not in self.image.reversed_fills:
                 self._reverse(event)
+            case events.EffectGiven() if event.fill_id in self.fills:
+                self._give_effect(self.fills[event.fill_id], event.effect)
             case events.AccountSaved(details=account):
                 self.ledgers.setdefault(account.id, Ledger(account)).account = account
             case events.CashMoved() if ledger := self.ledgers.get(event.account):
@@ -291,7 +294,8 @@ class Books:
             with self._changing(order):
                 order.fill(fill.quantity, fill.price)
         contract = self.venues.contract(fill.symbol)
-        if (ledger := self.ledgers.get(fill.account)) and not contract.legs:
+        ledger = None if contract.legs else self.ledgers.get(fill.account)
+        if ledger and not (fill.origin is Origin.GIVE_UP and self._restate(ledger, None, fill)):
             self.venues[fill.symbol].clearing.book(ledger, contract, fill)
 
     def _reverse(self, event: events.TradeReversed) -> None:
@@ -300,10 +304,24 @@ class Books:
         if fill and (ledger := self.ledgers.get(fill.account)):
             self.image.reversed_fills.add(fill.id)
             contract = self.venues.contract(fill.symbol)
-            ledger.unbook(contract, fill, event.day)
+            if contract.legs:  # its legs are trades of their own
+                return
+            if not (event.day == fill.day and self._restate(ledger, fill, None)):
+                ledger.unbook(contract, fill, event.day)
             venue = in_force(self.venues[fill.symbol], fill.at)
             if isinstance(venue, ChargesFees) and (fee := venue.fee(contract)):
                 ledger.charge(contract.margin_currency, -fee * fill.quantity)
+
+    def _give_effect(self, old: Fill, effect: Effect) -> None:
+        new = self.fills[old.id] = replace(old, effect=effect)
+        if (ledger := self.ledgers.get(old.account)) and not self._restate(ledger, old, new):
+            ledger.swap(self.venues.contract(old.symbol), old, new)
+
+    def _restate(self, ledger: Ledger, old: Fill | None, new: Fill | None) -> bool:
+        """Whether the change belongs to a day that has closed, and has been made there."""
+        symbol = next(fill.symbol for fill in (old, new) if fill)
+        venue, contract = after_trade(self.venues[symbol]), self.venues.contract(symbol)
+        return venue is not None and venue.restate(ledger, contract, old, new, self.marks())
 
     @contextmanager
     def _changing(self, order: Order) -> Iterator[Order]:

@@ -16,6 +16,7 @@ from terminal.venues.venue import Appointment, Milestone
 
 TOKYO = ZoneInfo("Asia/Tokyo")
 EVENING, MORNING, AFTERNOON = SESSIONS = ("evening", "morning", "afternoon")
+_AFTER_TRADE = ("give_up_ends", "take_up_ends", "open_close_ends")
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,7 @@ class Sitting:
 class Calendar:
     def __init__(self, data: Mapping[str, Any]) -> None:
         self._hours = data["hours"]
+        self._after_trade = data["after_trade"]
         self._payment_time = data["clearing"]["payment_time"]
         self.holidays = Holidays(data["calendars"]["tokyo"])
         self._known: dict[date, dict[str, Sitting]] = {}
@@ -54,6 +56,10 @@ class Calendar:
 
     def exercise_ends(self, day: date) -> datetime:
         return datetime.combine(day, self._hours["exercise_ends"], TOKYO)
+
+    def after_trade_ends(self, day: date) -> list[datetime]:
+        """For a give-up, a take-up, and open or close."""
+        return [datetime.combine(day, self._after_trade[key], TOKYO) for key in _AFTER_TRADE]
 
     def payment_time(self, day: date) -> datetime:
         return datetime.combine(day, self._payment_time, TOKYO)
@@ -108,6 +114,10 @@ class Calendar:
         for (before, earlier), (key, later) in pairwise(times):
             if later < earlier or (later == earlier and key[-1] in ("close", "exercise_ends")):
                 yield ("hours", *key), Message("This must come after {key}.", key=".".join(before))
+        for before_key, later_key in pairwise(_AFTER_TRADE):
+            if self._after_trade[later_key] < self._after_trade[before_key]:
+                text = Message("This must come after {key}.", key=before_key)
+                yield ("after_trade", later_key), text
         if self.payment_time(day) > self.day_ends(day):
             text = Message("Payments must be made by the end of the trading day.")
             yield ("clearing", "payment_time"), text

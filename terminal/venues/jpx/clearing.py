@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from terminal.core.contracts import Contract
 from terminal.core.events import Settled
-from terminal.core.ledger import Ledger, Realised
+from terminal.core.ledger import DayLog, Ledger, Realised
 from terminal.core.money import ZERO, round_money
 from terminal.core.orders import Fill, Side
 from terminal.core.positions import Pnl
@@ -17,7 +17,7 @@ from terminal.core.statements import Line
 from terminal.venues.futures.clearing import FuturesClearing
 from terminal.venues.jpx.calendar import Calendar
 from terminal.venues.jpx.listing import YEN
-from terminal.venues.options.scan import Holding, Scan
+from terminal.venues.options.scan import Holding, Outcome, Scan
 from terminal.venues.options.venue import Premium
 from terminal.venues.venue import Valuation
 
@@ -57,7 +57,6 @@ class JpxClearing(FuturesClearing):
         "base": "Estimate by scenario scan; JGB Options Rule 54",
         "required": "Estimate by scenario scan; JGB Options Rule 54",
         "shortfall": "JGB Options Rules 61, 62",
-        "correction": "JGB Options Rule 29",
     }
 
     def __init__(
@@ -76,9 +75,55 @@ class JpxClearing(FuturesClearing):
         for contract in contracts:
             if contract.underlying is None:
                 self._mark(ledger, contract, settled)
-            elif (price := settled.prices.get(contract.symbol)) is not None:
-                position = ledger.position(contract.symbol)
-                position.lots = [lot.rolled(price, ZERO) for lot in position.lots]
+            else:
+                _roll(ledger, contract, settled.prices.get(contract.symbol))
+        stated = (line.symbol for each in ledger.statements.values() for line in each.lines)
+        ledger.closed = {}
+        if contracts or any(self._find(symbol) for symbol in (*ledger.today, *stated)):
+            self._close(ledger, settled.day, valuation)
+
+    def restate(
+        self,
+        ledger: Ledger,
+        series: Contract,
+        old: Fill | None,
+        new: Fill | None,
+        valuation: Valuation,
+    ) -> bool:
+        """Give-ups, and open or close, are taken after the day ends. Its close is drawn up again,
+        with the evening's trades set aside meanwhile, so that premium keeps its due date.
+        """
+        fill, log = old or new, ledger.closed.get(series.symbol)
+        if fill is None or not series.option or not self._is_late(fill, log, was_booked=bool(old)):
+            return False
+        evening = {c: ledger.rewind(s) for s in list(ledger.today) if (c := self._find(s))}
+        ledger.today |= ledger.closed
+        ledger.swap(series, old, new)
+        _roll(ledger, series, valuation.mid(series.symbol))
+        ledger.realised = [
+            r
+            for r in ledger.realised
+            if not (r.day == fill.day and (c := self._find(r.symbol)) and c.is_chain)
+        ]
+        self._close(ledger, fill.day, valuation)
+        for contract, entries in evening.items():
+            for entry in entries:
+                ledger.book(contract, entry)
+        return True
+
+    def scan(self, ledger: Ledger, product: str, valuation: Valuation) -> list[Outcome]:
+        held = (c for c in self._contracts(ledger) if ledger.position(c.symbol).lots)
+        holdings = [_holding(ledger, c, valuation) for c in held if c.product == product]
+        return self._scan.outcomes(holdings)
+
+    def _is_late(self, fill: Fill, log: DayLog | None, *, was_booked: bool) -> bool:
+        if was_booked:
+            return log is not None and fill in log.entries
+        paid = self._calendar.payment_time(self._calendar.shift(fill.day, 1))
+        return self._calendar.day_ends(fill.day) <= fill.at < paid
+
+    def _close(self, ledger: Ledger, day: date, valuation: Valuation) -> None:
+        """Fixes the day's premium, and draws up its statement."""
         for record in ledger.realised:
             if record.amount is None and (series := self._find(record.symbol)) and series.option:
                 record.amount = ZERO  # the money moves as premium
@@ -93,13 +138,9 @@ class JpxClearing(FuturesClearing):
                     due=premium.due.date(),
                 )
             )
-        traded = [symbol for symbol in ledger.today if self._find(symbol)]
-        for symbol in traded:
-            del ledger.today[symbol]
-        stated = (line.symbol for each in ledger.statements.values() for line in each.lines)
-        if contracts or traded or any(self._find(symbol) for symbol in stated):
-            deadline = self._due(ledger, settled.day)
-            ledger.state(settled.venue, settled.day, self.lines(ledger, valuation), deadline)
+        logs = {c: ledger.today.pop(s) for s in list(ledger.today) if (c := self._find(s))}
+        ledger.closed = {contract.symbol: log for contract, log in logs.items() if contract.option}
+        ledger.state(self._venue.code, day, self.lines(ledger, valuation), self._due(ledger, day))
 
     def lines(self, ledger: Ledger, valuation: Valuation) -> list[Line]:
         bonds: dict[str, list[Contract]] = defaultdict(list)
@@ -169,6 +210,12 @@ class JpxClearing(FuturesClearing):
             for month, amount in due.items()
             if amount or cost[month]
         ]
+
+
+def _roll(ledger: Ledger, series: Contract, price: Decimal | None) -> None:
+    if price is not None:
+        position = ledger.position(series.symbol)
+        position.lots = [lot.rolled(price, ZERO) for lot in position.lots]
 
 
 def _series(ledger: Ledger, series: Contract, valuation: Valuation) -> Line:

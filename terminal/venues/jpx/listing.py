@@ -9,6 +9,7 @@ from typing import Any
 
 from terminal.core.clock import EARLIEST, LATEST
 from terminal.core.contracts import Contract, OptionKind
+from terminal.core.money import MAX_LOTS
 from terminal.core.text import Message
 from terminal.venues.jpx.calendar import MORNING, TOKYO, Calendar
 from terminal.venues.traits import Flaw
@@ -173,6 +174,8 @@ class Listing:
             bounds.append((("futures", key), self._futures[key], most))
         for key in ("quarterly_life", "serial_life"):
             bounds.append((("options", key), self._options[key], 12))
+        for name, row in self.products.items():
+            bounds.append((("products", name, "reportable"), row["reportable"], MAX_LOTS))
         for path, value, most in bounds:
             if not 1 <= value <= most:
                 yield path, Message("Enter a whole number from 1 to {most}.", most=most)

@@ -1,7 +1,7 @@
-"""JGB futures and their options as a Venue, and an OptionsVenue."""
+"""JGB futures and their options as a Venue, an OptionsVenue and an AfterTradeVenue."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from types import MappingProxyType
@@ -10,18 +10,20 @@ from typing import Any
 from terminal.core.contracts import Contract, Leg, OptionKind
 from terminal.core.ledger import Ledger
 from terminal.core.market import MarketState, Phase, Session, Terms
-from terminal.core.orders import Duration, Order, OrderRequest
+from terminal.core.orders import Duration, Fill, Order, OrderRequest
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
+from terminal.venues.aftertrade import Deadlines, NetOptions
 from terminal.venues.days import Holidays
-from terminal.venues.jpx import rules, symbols
+from terminal.venues.jpx import reporting, rules, symbols
 from terminal.venues.jpx.calendar import AFTERNOON, SESSIONS, TOKYO, Calendar
 from terminal.venues.jpx.clearing import JpxClearing
 from terminal.venues.jpx.listing import Listing, last_day, month_of
 from terminal.venues.options.model import DAYS_A_YEAR, Option
+from terminal.venues.options.scan import Outcome
 from terminal.venues.options.venue import Premium
 from terminal.venues.traits import Flaw
-from terminal.venues.venue import Appointment, Matching, Offer
+from terminal.venues.venue import Appointment, Matching, Offer, Valuation
 
 _EXPIRED = Session(phase=Phase.CLOSED, trading_day=None, until=None, opens_at=None)
 _REMEMBERED = 4096  # symbols: anyone can make up more
@@ -38,6 +40,21 @@ class Jpx:
             "assignment": "JGB Options Rule 42",
             "premium": "JGB Options Rule 61",
             "default": "JGB Options Rule 62",
+        }
+    )
+
+    after_trade_rules = MappingProxyType(
+        {
+            "confirmation": "JGB Options Rule 17.2",
+            "cancellation": "JGB Options Rules 13-2, 64-2",
+            "correction": "JGB Options Rule 29",
+            "give-up": "JGB Options Rules 33, 34",
+            "give-up-time": "JGB Options Rule 53-2.2",
+            "take-up": "JGB Options Rule 35",
+            "agreement": "JGB Options Rule 51-2",
+            "effect": "JGB Options Rules 53.3, 53-5",
+            "positions": "JGB Options Rule 40",
+            "monthly": "JGB Options Rule 41",
         }
     )
 
@@ -171,6 +188,38 @@ class Jpx:
 
     def premiums(self, ledger: Ledger) -> list[Premium]:
         return self.clearing.premiums(ledger)
+
+    def scan(self, ledger: Ledger, product: str, valuation: Valuation) -> list[Outcome]:
+        return self.clearing.scan(ledger, product, valuation)
+
+    def deadlines(self, fill: Fill) -> Deadlines:
+        series = self._find(fill.symbol)
+        if series is None:
+            raise KeyError(fill.symbol)
+        times = self.calendar.after_trade_ends(fill.day)
+        return Deadlines(*(min(at, self.expires_at(series)) for at in times))
+
+    def trading_day(self, at: datetime) -> date:
+        return self.calendar.trading_day(at)
+
+    def last_close(self, at: datetime) -> datetime:
+        return self.calendar.day_ends(self.calendar.shift(self.trading_day(at), -1))
+
+    def restate(
+        self,
+        ledger: Ledger,
+        series: Contract,
+        old: Fill | None,
+        new: Fill | None,
+        valuation: Valuation,
+    ) -> bool:
+        return self.clearing.restate(ledger, series, old, new, valuation)
+
+    def net_options(
+        self, ledgers: Iterable[Ledger], at: datetime, at_close: bool = False
+    ) -> list[NetOptions]:
+        listed = self.contracts(self.last_close(at) - timedelta.resolution if at_close else at)
+        return list(reporting.net_options(self._listing, listed, ledgers, at_close))
 
     def _parse(self, symbol: str) -> Contract | None:
         contract = self._listing.parse(symbol) or symbols.parse_strategy(self._listing, symbol)
