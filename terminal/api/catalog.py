@@ -4,7 +4,16 @@ from typing import Annotated, TypeAlias
 
 from pydantic import Field
 
-from terminal.api import blocks, commands, corrections, delivery, exercise, notices, practice
+from terminal.api import (
+    blocks,
+    commands,
+    corrections,
+    delivery,
+    entered,
+    exercise,
+    notices,
+    practice,
+)
 from terminal.api.base import Command
 from terminal.core.events import TradingEvent
 
@@ -14,6 +23,7 @@ AnyEvent: TypeAlias = (
     | corrections.CorrectionEvent
     | exercise.ExerciseEvent
     | delivery.DeliveryEvent
+    | entered.FiguresEntered
 )
 ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
 
