@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         return FINE
     zone = venues[contract.venue].zone
     until = f"{session.until.astimezone(zone):%Y-%m-%d %H:%M %Z}" if session.until else None
-    blocks = tr("Open") if session.block_window else tr("Closed")
+    blocks = tr("Open", meaning="block window") if session.block_window else tr("Closed")
     print_table(
         [tr("Symbol"), tr("Phase"), tr("Until"), tr("Trading day"), tr("Block window")],
         [[contract.symbol, label(session.phase), until, day, blocks]],

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from terminal.core.text import Message
+from terminal.core.text import Message, named, tr
 
 
 class Code(StrEnum):
@@ -35,7 +35,7 @@ class Violation:
     message: Message
 
     def __str__(self) -> str:
-        return f"{self.message} ({self.rule})"
+        return tr("{message} ({rule})", message=self.message, rule=named(self.rule))
 
     def as_json(self) -> dict[str, str]:
         """As the commands print it."""

@@ -16,7 +16,7 @@ from terminal.api.messages import EventBatch, Reply, Snapshot, Welcome
 from terminal.core import events
 from terminal.core.accounts import Role, User
 from terminal.core.events import Event
-from terminal.core.text import Message
+from terminal.core.text import Message, tr
 from terminal.desk import entries, reconcile
 from terminal.desk.gateway import Connection, LinkError, SignInError
 from terminal.desk.notes import Severity, Topic
@@ -102,7 +102,7 @@ class Link:
         urgent, stalls = isinstance(command, CancelOrder | CancelOnSilence), self._stalls
         async with self._cancel_slots if urgent else self._slots:
             if not wanted() or (stalls != self._stalls and not urgent):
-                raise LinkError("it was still waiting its turn")
+                raise LinkError(tr("it was still waiting its turn"))
             try:
                 reply = await self._in_time(self.gateway.send(command))
             except _SilenceError:
@@ -121,7 +121,9 @@ class Link:
             async with asyncio.timeout(self._settings.patience):
                 return await answer
         except TimeoutError:
-            raise _SilenceError(f"no answer in {self._settings.patience:g} s") from None
+            raise _SilenceError(
+                tr("no answer in {seconds} s", seconds=f"{self._settings.patience:g}")
+            ) from None
 
     async def _keep(
         self,
@@ -166,14 +168,20 @@ class Link:
         self.heard = start = state.bookmark(name).cursor
         snapshot: Snapshot | None = await self._in_time(self.gateway.snapshot())
         if snapshot and (snapshot.exchange != welcome.exchange or snapshot.head < self.heard):
-            raise LinkError("the exchange's snapshot is out of date")
+            raise LinkError(tr("the exchange's snapshot is out of date"))
         async with aclosing(self.gateway.events(self.heard)) as batches:
             while True:
                 batch = await self._next(batches)
                 if batch.after > self.heard:
-                    raise LinkError(f"events {self.heard + 1} to {batch.after} are missing")
+                    raise LinkError(
+                        tr(
+                            "events {first} to {last} are missing",
+                            first=self.heard + 1,
+                            last=batch.after,
+                        )
+                    )
                 if snapshot and batch.through < start:
-                    raise LinkError("the exchange's events have restarted")
+                    raise LinkError(tr("the exchange's events have restarted"))
                 if batch.through >= self.heard:
                     self._set_clock(batch.now)
                 if snapshot and batch.through >= snapshot.head:
@@ -189,7 +197,7 @@ class Link:
         try:
             return await self._in_time(anext(batches))
         except StopAsyncIteration:
-            raise LinkError("the exchange ended the stream") from None
+            raise LinkError(tr("the exchange ended the stream")) from None
 
     def _take(self, batch: EventBatch, through: int) -> None:
         for item in sorted(batch.events, key=lambda item: item.number):
@@ -211,10 +219,12 @@ class Link:
                 return None
             case events.AccountSaved(details=account) if account.id in state.books.ledgers:
                 if not state.is_at(self.connection.name, account.id):
-                    raise SignInError(f"another connection already has an account {account.id}")
+                    raise SignInError(
+                        tr("another connection already has an account {id}", id=account.id)
+                    )
             case events.Traded(fill=fill) if known := state.books.fills.get(fill.id):
                 if not state.is_at(self.connection.name, known.account):
-                    raise SignInError(f"another connection already has a trade {fill.id}")
+                    raise SignInError(tr("another connection already has a trade {id}", id=fill.id))
         return event
 
     def _reconcile(self, snapshot: Snapshot) -> None:

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any, TypeVar
 
-from terminal.core.text import InputError, Message
+from terminal.core.text import InputError, Message, tr
 
 FORMAT = 1
 LARGEST = 8 * 2**20
@@ -71,8 +71,13 @@ def _read(path: Path) -> dict[str, Any]:
     match json.loads(path.read_bytes()):
         case {"format": int(version)} if version > FORMAT:
             raise InputError(
-                f"{path}: written by a newer Kawase (format {version}; this one reads {FORMAT}). "
-                "Upgrade Kawase, or move the file aside."
+                tr(
+                    "{file}: written by a newer Kawase (format {found}; this one reads {known}). "
+                    "Upgrade Kawase, or move the file aside.",
+                    file=path,
+                    found=version,
+                    known=FORMAT,
+                )
             )
         case {"format": int(), "settings": dict(values)}:
             return values
@@ -86,4 +91,6 @@ def _set_aside(path: Path) -> Path:
     try:
         return path.rename(kept)
     except OSError as error:
-        raise InputError(f"{path}: damaged, and cannot be moved: {error.strerror}") from error
+        raise InputError(
+            tr("{file}: damaged, and cannot be moved: {cause}", file=path, cause=error.strerror)
+        ) from error

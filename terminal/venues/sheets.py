@@ -8,7 +8,7 @@ from decimal import Decimal
 from terminal.core.contracts import Contract
 from terminal.core.market import Phase
 from terminal.core.money import format_money
-from terminal.core.text import Message
+from terminal.core.text import Message, named
 from terminal.venues.editions import in_force
 from terminal.venues.registry import Venues
 from terminal.venues.traits import (
@@ -77,7 +77,7 @@ def holiday_warnings(venues: Venues, contracts: Iterable[Contract], at: datetime
         Message(
             "The holidays of {place} are not reliably known after {day}, so later expiry dates "
             "may move. Add them in a rulebook amendment once they are announced.",
-            place=place,
+            place=named(place),
             day=day,
         )
         for place, day in doubtful.items()
@@ -85,8 +85,8 @@ def holiday_warnings(venues: Venues, contracts: Iterable[Contract], at: datetime
 
 
 def _terms(venue: Venue, contract: Contract) -> Iterator[Row]:
-    yield Message("Contract"), _text(contract.name)
-    yield Message("Exchange"), _text(venue.name)
+    yield Message("Contract"), named(contract.name)
+    yield Message("Exchange"), named(venue.name)
     yield Message("Contract size"), _amount(contract.unit, contract.base)
     yield Message("Quotation"), _quotation(contract)
     yield Message("Tick"), _text(contract.tick)
@@ -134,7 +134,7 @@ def _limits(venue: Venue, contract: Contract, at: datetime) -> Iterator[Row]:
             yield Message("Large open position"), text
     if least := contract.block_minimum:
         yield Message("Block minimum"), Message("{lots} lots", lots=f"{least:,}")
-    yield Message("Rulebook"), _text(venue.edition)
+    yield Message("Rulebook"), named(venue.edition)
 
 
 def _quotation(contract: Contract) -> Message:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from terminal.core.deliveries import Delivery
 from terminal.core.orders import Side
-from terminal.core.text import Message
+from terminal.core.text import Message, named
 from terminal.desk.delivery import words
 from terminal.files.documents import Document, Fields, Grid, Head, Heading, Paragraph, Part, Text
 from terminal.venues.delivery.cases import Case, Filing, Task
@@ -35,11 +35,11 @@ def form_document(case: Case, task: Task, filing: Filing) -> Document:
     contract, step = case.contract, task.step
     sides = [side for side in Side if total(filing.left, side) and step.side in (None, side)]
     facts: list[tuple[Text, Text]] = [
-        (Message("Contract"), f"{contract.symbol}  {contract.name}"),
+        (Message("Contract"), f"{contract.symbol}  {named(contract.name)}"),
         (Message("Last trading day"), str(contract.last_trading_day)),
         (Message("Delivery day"), str(contract.settlement_day)),
         (Message("Settlement price"), _price(case, filing)),
-        (Message("Rule"), step.rule),
+        (Message("Rule"), named(step.rule)),
     ]
     if task.due:
         facts.append((Message("Due by"), words.deadline(task)))

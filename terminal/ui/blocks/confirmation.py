@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from terminal.api.blocks import Block, BlockStatus
-from terminal.core.text import tr
+from terminal.core.text import named, tr
 from terminal.desk.blocks.feature import Blocks
 from terminal.desk.blocks.register import LABELS, Application
 from terminal.desk.desk import Desk
@@ -18,7 +18,7 @@ def confirmation(desk: Desk, item: Application, block: Block) -> Document:
         return f"{at.astimezone(venue.zone):%Y-%m-%d %H:%M:%S %Z}" if at else ""
 
     course = (
-        (tr("Exchange"), venue.name),
+        (tr("Exchange"), str(named(venue.name))),
         (tr("Reference"), block.reference),
         (tr("Trading day"), str(block.day)),
         (tr("Applied for"), time(block.applied_at)),

@@ -72,7 +72,9 @@ class CorrectionForm(CheckedForm):
             )
         else:
             text = tr("Enter the trade that should have been made.")
-        super().__init__(bench, tr("Apply for a correction"), tr("Apply"), text)
+        super().__init__(
+            bench, tr("Apply for a correction"), tr("Apply", meaning="for a correction"), text
+        )
         self._fill_id, self._wrong = fill_id, wrong
         self._corrections = desk.feature(Corrections)
         self.mistake = Selector(

@@ -68,7 +68,7 @@ class CorrectionsPanel(Panel):
     def _fills(self) -> Table[Fill]:
         bench, desk = self.bench, self.desk
         columns: list[Column[Fill]] = [
-            Column(Message("Fill"), lambda x: x.id),
+            Column(Message("Fill", meaning="id"), lambda x: x.id),
             Column(Message("Time"), lambda x: bench.time(x.at), value=lambda x: x.at),
             Column(Message("Account"), lambda x: x.account),
             Column(Message("Side"), lambda x: label(x.side), tone=lambda x: side_token(x.side)),
@@ -103,7 +103,7 @@ class CorrectionsPanel(Panel):
             Column(
                 Message("Time"), lambda x: bench.time(x.applied_at), value=lambda x: x.applied_at
             ),
-            Column(Message("Fill"), lambda x: x.terms.fill_id or "", hidden=True),
+            Column(Message("Fill", meaning="id"), lambda x: x.terms.fill_id or "", hidden=True),
             Column(Message("Dealer"), lambda x: x.dealer, hidden=True),
             Column(Message("Remark"), remark, tip=remark, stretch=True),
         ]

@@ -91,12 +91,12 @@ def days(bench: Workbench) -> Table[BlockDay]:
     columns: list[Column[BlockDay]] = [
         Column(Message("Trading day"), lambda x: str(x.day)),
         Column(Message("Product"), lambda x: short_symbol(x.symbol)),
-        price(Message("Open"), "open"),
+        price(Message("Open", meaning="price"), "open"),
         price(Message("High"), "high"),
         price(Message("Low"), "low"),
-        price(Message("Close"), "close"),
+        price(Message("Close", meaning="price"), "close"),
         Column(Message("Volume"), lambda x: f"{x.volume:,}", Kind.NUMBER),
-        Column(Message("Blocks"), lambda x: f"{x.count:,}", Kind.NUMBER),
+        Column(Message("Blocks", meaning="count"), lambda x: f"{x.count:,}", Kind.NUMBER),
     ]
     empty = Message("Each day's open, high, low and close of block trades appear here.")
     return Table(

@@ -9,7 +9,7 @@ from terminal.core.accounts import Closing
 from terminal.core.labels import label
 from terminal.core.money import format_money, is_sane
 from terminal.core.orders import Effect
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.desk.blocks.feature import Blocks
 from terminal.desk.blocks.register import Application, Unfiled
 from terminal.desk.desk import Desk
@@ -40,9 +40,9 @@ def particulars(desk: Desk, terms: BlockTerms) -> list[tuple[str, str]]:
         base=contract.base,
     )
     pairs = [
-        (tr("Product"), f"{terms.symbol}  {contract.name}"),
+        (tr("Product"), f"{terms.symbol}  {named(contract.name)}"),
         (tr("Price"), contract.format(terms.price)),
-        (tr("Volume"), volume),
+        (tr("Volume", meaning="of one trade"), volume),
         (tr("Contract value"), f"{value} {contract.currency}"),
         (tr("Buyer"), _party(desk, terms.buyer)),
         (tr("Seller"), _party(desk, terms.seller)),

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWi
 
 from terminal.core.labels import label
 from terminal.core.market import Phase
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.ui.kit import Label, Panel, Token, Workbench
 from terminal.venues.sheets import Interval, Sheet, contract_sheet
 
@@ -55,7 +55,7 @@ def _name(interval: Interval) -> str:
     phase = label(interval.phase)
     if not interval.name:
         return str(phase)
-    return tr("{phase}, {session}", phase=phase, session=interval.name)
+    return tr("{phase}, {session}", phase=phase, session=named(interval.name))
 
 
 def _span(interval: Interval, zone: tzinfo | None) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from terminal.core.orders import Side
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.desk.delivery import words
 from terminal.desk.delivery.feature import NEAR, Deliveries
 from terminal.desk.delivery.papers import form_document
@@ -46,7 +46,11 @@ class _Row(NamedTuple):
         if self.case.trading:
             return Message("Still trading")
         if self.side in self.case.pending_sides:
-            return words.STANDINGS[self.worst] if self.worst >= Standing.LATE else Message("Open")
+            return (
+                words.STANDINGS[self.worst]
+                if self.worst >= Standing.LATE
+                else Message("Open", meaning="unfinished")
+            )
         if self.worst is Standing.DEFAULT:
             return Message("Complete, in default")
         return Message("Complete, late") if self.worst > Standing.DUE else Message("Complete")
@@ -168,7 +172,7 @@ class DeliveriesPanel(Panel):
         task, lines = self.steps.current(), []
         if task:
             step = task.step
-            lines.append(f"{step.rule}.")
+            lines.append(tr("{rule}.", rule=named(step.rule)))
             if step.default:
                 lines.append(tr("After {at} the firm is in default (Rule 16.05).", at=step.default))
             if step.directed and task.due != step.directed:

@@ -9,7 +9,7 @@ from terminal.api.delivery import LONGEST_DETAIL, FileDelivery
 from terminal.api.delivery_rules import check_filing, filing_of, left_by
 from terminal.core.deliveries import Delivery
 from terminal.core.orders import Side
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.core.violations import Violation
 from terminal.desk.delivery import words
 from terminal.desk.delivery.feature import Deliveries
@@ -143,7 +143,7 @@ class DeliveryForm(CheckedForm):
 
 def _heading(case: Case, task: Task) -> str:
     symbol, rule = case.contract.symbol, task.step.rule
-    lines = [tr("{symbol}, under {rule}.", symbol=symbol, rule=rule)]
+    lines = [tr("{symbol}, under {rule}.", symbol=symbol, rule=named(rule))]
     if task.due:
         lines.append(tr("Due by {due}.", due=words.deadline(task)))
     if task.filing:

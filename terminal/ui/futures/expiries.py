@@ -80,7 +80,9 @@ class ExpiriesPanel(Panel):
         if row.contract.underlying:
             outcome = Message("Exercise")
         else:
-            outcome = Message("Delivery") if row.delivered else Message("Cash")
+            outcome = (
+                Message("Delivery") if row.delivered else Message("Cash", meaning="settlement")
+            )
         if not self._is_near(row):
             return outcome
         if self._expiries.has_stopped(row.contract):

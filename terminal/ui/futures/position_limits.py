@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QTabWidget
 from terminal.core.accounts import Right
 from terminal.core.money import ZERO, plain
 from terminal.core.orders import Side
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.core.violations import Violation
 from terminal.desk.delivery.deltas import OptionDeltas
 from terminal.desk.delivery.feature import Deliveries
@@ -84,7 +84,11 @@ class PositionLimitsPanel(Panel):
 
         return [
             Column(Message("Holder"), lambda row: holder_name(row.holder)),
-            Column(Message("Limit on"), lambda row: row.limit.name, tip=lambda row: row.limit.rule),
+            Column(
+                Message("Limit on"),
+                lambda row: row.limit.name,
+                tip=lambda row: named(row.limit.rule),
+            ),
             figure(Message("Futures"), lambda row: row.futures),
             Column(
                 Message("Options"),
@@ -93,7 +97,7 @@ class PositionLimitsPanel(Panel):
                 tip=self._who_entered,
             ),
             figure(Message("Net"), lambda row: row.net),
-            figure(Message("Limit"), lambda row: Decimal(row.limit.lots)),
+            figure(Message("Limit", meaning="ceiling"), lambda row: Decimal(row.limit.lots)),
             Column(Message("Used"), lambda row: cells.percent(row.share), Kind.NUMBER, tone=_tone),
             figure(Message("Room long"), lambda row: row.headroom(Side.BUY)),
             figure(Message("Room short"), lambda row: row.headroom(Side.SELL)),

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 
 from terminal.core.accounts import Account
 from terminal.core.contracts import Contract
-from terminal.core.text import tr
+from terminal.core.text import named, tr
 from terminal.ui.kit.figures import short_symbol
 from terminal.ui.kit.widgets import icon
 from terminal.ui.kit.workbench import Workbench
@@ -134,6 +134,7 @@ class ProductPicker(QLineEdit):
             desk = self._bench.desk
             for c in filter(self._only, desk.venues.contracts(desk.clock.now())):
                 names = (c.symbol, c.symbol.partition(":")[2], c.name, *c.aliases)
+                names += (str(named(c.name)),)
                 self._names[c.symbol] = [spelling(name) for name in names]
         whole, words = spelling(text), [spelling(word) for word in text.split()]
         found = [

@@ -11,6 +11,8 @@ from terminal.core.orders import Side
 
 FONT_SIZES = range(10, 21)
 _FAMILIES = ("Inter", "Segoe UI", "Helvetica Neue", "Noto Sans", "Roboto", "Liberation Sans")
+# Named before the system's fallbacks, which may draw kanji in their Chinese forms.
+JAPANESE_FAMILIES = ("Yu Gothic UI", "Meiryo", "Hiragino Sans", "Noto Sans CJK JP", "IPAexGothic")
 
 
 class Token(StrEnum):
@@ -80,7 +82,7 @@ class Theme:
 
     def font(self, scale: float = 1, *, bold: bool = False) -> QFont:
         """With figures of equal width."""
-        font = QFont(_family())
+        font = QFont([_family(), *JAPANESE_FAMILIES])
         font.setPixelSize(round(self.font_size * scale))
         font.setBold(bold)
         font.setFeature(QFont.Tag("tnum"), 1)

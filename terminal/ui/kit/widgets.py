@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QIcon
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from terminal.core.resources import resource
-from terminal.core.text import Message
+from terminal.core.text import Message, named
 from terminal.core.violations import Violation
 from terminal.ui.kit.theme import Token
 
@@ -116,7 +116,9 @@ class ViolationsView(QWidget):
         for sign, tone, found in (("✕", Token.ERROR, shown[0]), ("⚠", Token.WARNING, shown[1])):
             for violation in found:
                 self._lines.addWidget(Label(f"{sign} {violation.message}", tone, wrap=True))
-                self._lines.addWidget(Label(violation.rule, Token.MUTED, size="small", wrap=True))
+                self._lines.addWidget(
+                    Label(named(violation.rule), Token.MUTED, size="small", wrap=True)
+                )
         self.setAccessibleName(self.text())
         self.setVisible(any(shown))
 

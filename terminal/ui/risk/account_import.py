@@ -35,7 +35,7 @@ class ImportForm(CheckedForm):
             Column(Message("Account"), lambda row: row.id),
             _detail(Message("Name"), lambda account: account.name),
             _detail(Message("Kind"), lambda account: label(account.kind)),
-            _detail(Message("Closing"), lambda account: label(account.closing)),
+            _detail(Message("Closing", meaning="method"), lambda account: label(account.closing)),
             _detail(Message("Professional"), lambda a: Message("Yes") if a.professional else ""),
             _detail(Message("Add-on"), lambda account: cells.level(account.add_on)),
             _detail(Message("Alert"), lambda account: cells.level(account.alert)),

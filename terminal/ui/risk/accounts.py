@@ -128,7 +128,7 @@ class AccountsPanel(ValuedPanel):
             self._amount(Message("Shortfall due"), lambda s: s.owed, Token.ERROR),
             Column(Message("State"), self._state, tone=lambda _: Token.ERROR),
             Column(Message("Kind"), lambda x: label(x.account.kind)),
-            Column(Message("Closing"), lambda x: label(x.account.closing)),
+            Column(Message("Closing", meaning="method"), lambda x: label(x.account.closing)),
             Column(
                 Message("Alert"), lambda x: cells.level(x.account.alert), Kind.NUMBER, hidden=True
             ),

@@ -18,7 +18,11 @@ class BreaksPanel(Panel):
         columns: list[Column[BreakFound]] = [
             Column(Message("Found"), lambda b: bench.time(b.at), value=lambda b: b.at),
             Column(Message("Account"), lambda b: b.account),
-            Column(Message("Subject"), lambda b: b.subject, tone=lambda _: Token.ERROR),
+            Column(
+                Message("Subject", meaning="of a break"),
+                lambda b: b.subject,
+                tone=lambda _: Token.ERROR,
+            ),
             Column(Message("Kawase had"), lambda b: b.ours, stretch=True),
             Column(Message("The exchange has"), lambda b: b.theirs, stretch=True, bold=True),
         ]
@@ -54,7 +58,7 @@ class _ClearForm(CheckedForm):
             "Your name and reason go in the journal.",
             count=len(breaks),
         )
-        super().__init__(bench, tr("Clear breaks"), tr("Clear"), text)
+        super().__init__(bench, tr("Clear breaks"), tr("Clear", meaning="a break"), text)
         self._breaks, self.reason = breaks, QLineEdit(maxLength=500)
         self.add(tr("Reason"), self.reason)
 

@@ -18,7 +18,7 @@ from terminal.venues.requests import check_cash
 
 _MOVES = {  # the sign, and whether the money is the firm's
     (1, False): Message("Deposit"),
-    (-1, False): Message("Withdraw"),
+    (-1, False): Message("Withdraw", meaning="cash"),
     (1, True): Message("Advance the firm's money"),
     (-1, True): Message("Return the firm's advance"),
 }

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from terminal.core.ledger import Ledger
 from terminal.core.money import ZERO
 from terminal.core.statements import Statement
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.desk.explain import NAMES, RULES, Figure, Step, Workings
 from terminal.desk.firm_totals import FirmTotals, Pool
 from terminal.ui.kit import Column, Kind, Table, Token, Workbench, row, sign_token
@@ -180,7 +180,7 @@ def _stated(workings: Workings | None, figure: Figure) -> _Cell:
 
 
 def _worked_out(workings: Workings, figure: Figure) -> _Sum:
-    notes = [str(RULES[figure]), *workings.citations(figure)]
+    notes = [str(RULES[figure]), *(str(named(rule)) for rule in workings.citations(figure))]
     if day := workings.statement.day:
         notes.append(tr("As of the close of trading day {day}.", day=day))
     if figure is Figure.ORDER_MARGIN and workings.is_exempt:

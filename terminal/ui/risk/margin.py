@@ -237,5 +237,7 @@ _LOSS_CUT_COLUMNS: list[Column[Holding]] = [
         tip=lambda _: Message("If this price alone moves"),
     ),
     Column(Message("Distance"), _distance, Kind.NUMBER),
-    Column(Message("Market"), lambda h: cells.price(h.contract, h.market), Kind.PRICE),
+    Column(
+        Message("Market", meaning="price"), lambda h: cells.price(h.contract, h.market), Kind.PRICE
+    ),
 ]

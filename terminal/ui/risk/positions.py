@@ -211,7 +211,7 @@ def _columns(currency: str) -> list[Column[Holding]]:
             tip=_averages,
         ),
         Column(
-            Message("Market"),
+            Message("Market", meaning="price"),
             lambda h: cells.price(h.contract, h.market) if h.position.lots else "",
             Kind.PRICE,
             contract=lambda h: h.contract,

@@ -1,11 +1,11 @@
-"""The View menu: the theme, the size of the text, the clock's zone and the alerts."""
+"""The View menu: the theme, the size of the text, the clock's zone, language and alerts."""
 
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout
 
-from terminal.core.text import Message, tr
+from terminal.core.text import LANGUAGES, Message, tr
 from terminal.ui.kit import Action, FormDialog, Label, Menu, Theme, Token, Workbench
 from terminal.ui.kit.theme import FONT_SIZES
 from terminal.ui.shell import alerts
@@ -16,6 +16,8 @@ LARGER = Action("text.larger", Message("Larger text"), "Ctrl+=", Menu.VIEW)
 SMALLER = Action("text.smaller", Message("Smaller text"), "Ctrl+-", Menu.VIEW)
 USUAL = Action("text.usual", Message("Text of the usual size"), "Ctrl+0", Menu.VIEW)
 LOCAL_TIME = Action("time.local", Message("Times in this computer's zone"), menu=Menu.VIEW)
+# In both languages, so that it can be found by someone who cannot read the one that is on.
+LANGUAGE = Action("language.choose", Message("Language (言語)…"), menu=Menu.VIEW)
 MUTE = Action("alert.mute", Message("Mute the sounds"), "Ctrl+M", Menu.VIEW)
 ALERTS = Action("alert.choose", Message("Choose the alerts…"), menu=Menu.VIEW)
 
@@ -45,8 +47,20 @@ def install(bench: Workbench) -> None:
     add(SMALLER, lambda: resize(bench.theme.font_size - 1))
     add(USUAL, lambda: resize(Theme().font_size))
     add(LOCAL_TIME, lambda: flip("local_time"), checked=lambda: settings.get("local_time", False))
+    add(LANGUAGE, lambda: _choose_language(bench))
     add(MUTE, lambda: flip("muted"), checked=lambda: settings.get("muted", False))
     add(ALERTS, lambda: _choose_alerts(bench))
+
+
+async def _choose_language(bench: Workbench) -> None:
+    text = tr("It changes when Kawase is next started. The Japanese is machine-made.")
+    dialog, choice = FormDialog(tr("Language"), tr("Save"), text), QComboBox()
+    for code, name in {"": tr("The same as this computer's"), **LANGUAGES}.items():
+        choice.addItem(name, code)
+    choice.setCurrentIndex(max(0, choice.findData(bench.settings.get("language", ""))))
+    dialog.add(tr("Language"), choice)
+    if await bench.show(dialog):
+        bench.settings.set("language", choice.currentData())
 
 
 async def _choose_alerts(bench: Workbench) -> None:

@@ -68,12 +68,12 @@ class Fills(Panel):
                 Message("Price"), lambda f: contract(f).format(f.price), Kind.PRICE, tone=dimmed
             ),
             Column(
-                Message("Trade"),
+                Message("Trade", meaning="id"),
                 lambda f: Message("Reversed") if is_reversed(f) else label(f.origin),
                 tone=lambda f: Token.WARNING if is_reversed(f) else Token.MUTED,
                 wash=lambda f: Token.WARNING if is_reversed(f) else None,
             ),
-            Column(Message("Value"), value, Kind.NUMBER, tone=dimmed),
+            Column(Message("Value", meaning="of a trade"), value, Kind.NUMBER, tone=dimmed),
             Column(Message("Currency"), lambda f: contract(f).currency, tone=dimmed),
             Column(Message("Trading day"), lambda f: f.day.isoformat(), hidden=True),
             Column(Message("Open or close"), lambda f: label(f.effect), hidden=True),
