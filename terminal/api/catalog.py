@@ -11,8 +11,10 @@ from terminal.api import (
     delivery,
     entered,
     exercise,
+    giveups,
     notices,
     practice,
+    trades,
 )
 from terminal.api.base import Command
 from terminal.core.events import TradingEvent
@@ -23,6 +25,8 @@ AnyEvent: TypeAlias = (
     | corrections.CorrectionEvent
     | exercise.ExerciseEvent
     | delivery.DeliveryEvent
+    | giveups.GiveUpEvent
+    | trades.TradeEvent
     | entered.FiguresEntered
 )
 ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
@@ -46,5 +50,7 @@ COMMANDS: tuple[type[Command], ...] = (
     *corrections.COMMANDS,
     *exercise.COMMANDS,
     *delivery.COMMANDS,
+    *giveups.COMMANDS,
+    *trades.COMMANDS,
     notices.GiveNotice,
 )

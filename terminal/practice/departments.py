@@ -8,10 +8,12 @@ from terminal.practice.corrections import CorrectionOffice
 from terminal.practice.delivery import DeliveryOffice
 from terminal.practice.department import Department
 from terminal.practice.exercise import ExerciseOffice
+from terminal.practice.giveups import GiveUpOffice
 from terminal.practice.notices import NoticeBoard
 from terminal.practice.orders import OrderOffice
 from terminal.practice.series import SeriesOffice
 from terminal.practice.silence import SilenceWatch
+from terminal.practice.trades import TradeOffice
 
 DEPARTMENTS: tuple[type[Department], ...] = (
     OrderOffice,
@@ -25,4 +27,6 @@ DEPARTMENTS: tuple[type[Department], ...] = (
     ExerciseOffice,
     DeliveryOffice,
     NoticeBoard,
+    GiveUpOffice,
+    TradeOffice,
 )
