@@ -16,7 +16,7 @@ from terminal.api.base import Command
 from terminal.api.practice import LoadSettlements, StartReplay
 from terminal.cli.options import FINE, add_options, print_table
 from terminal.cli.wiring import venues_for
-from terminal.core.text import InputError
+from terminal.core.text import InputError, tr
 from terminal.practice.customers import SimulatedCustomers
 from terminal.practice.feeds.market import SimulatedMarket
 from terminal.practice.firms import practice_users
@@ -55,8 +55,11 @@ def run(arguments: argparse.Namespace) -> int:
     ) as state:
         if state.set_aside:
             print(
-                f"kawase: --at is earlier than the exchange's own time, so it starts afresh. "
-                f"The old state is kept as {state.set_aside}",
+                tr(
+                    "kawase: --at is earlier than the exchange's own time, so it starts afresh. "
+                    "The old state is kept as {file}",
+                    file=state.set_aside,
+                ),
                 file=sys.stderr,
                 flush=True,
             )
@@ -125,7 +128,7 @@ def _announce(url: str, tokens: dict[str, str], *, as_json: bool) -> None:
         print(json.dumps({"url": url, "tokens": tokens}) if as_json else url)
         if tokens and not as_json:
             users = practice_users()
-            print("These tokens are shown only now. --new-tokens replaces them.")
+            print(tr("These tokens are shown only now. --new-tokens replaces them."))
             rows = ((n, users[n].member, users[n].role, token) for n, token in tokens.items())
             print_table(("user", "member", "role", "token"), rows)
         if sys.stdout:
@@ -149,10 +152,16 @@ def _opening_commands(arguments: argparse.Namespace) -> list[Command]:
 def _parents_roster(name: str) -> Roster:
     users = practice_users()
     if name not in users:
-        raise InputError(f"the practice exchange has no user {name!r}: {', '.join(users)}")
+        raise InputError(
+            tr(
+                "the practice exchange has no user {name}: {users}",
+                name=repr(name),
+                users=", ".join(users),
+            )
+        )
     token = os.read(0, 1024).decode(errors="replace").strip()
     if not token:
-        raise InputError("--child needs a token on standard input")
+        raise InputError(tr("--child needs a token on standard input"))
     return Roster.of({token: users[name]})
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from terminal.cli.options import FINE, add_options, print_json, print_table, time_asked
 from terminal.cli.wiring import venues_for
+from terminal.core.text import tr
 from terminal.files.ticks.reader import Tick, TickFile
 
 
@@ -36,10 +37,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(summary | ends)
     else:
-        print_table(("Format", "Symbol", "Ticks", "Crossed", "Locked"), [list(summary.values())])
+        print_table(
+            (
+                tr("Format"),
+                tr("Symbol"),
+                tr("Ticks"),
+                tr("Crossed"),
+                tr("Locked", meaning="bid equals ask"),
+            ),
+            [list(summary.values())],
+        )
         print()
         rows = ((end, *tick.values()) for end, tick in ends.items())
-        print_table(("Tick", "Time (UTC)", "Bid", "Ask"), rows)
+        print_table((tr("Tick", meaning="a quote"), tr("Time (UTC)"), tr("Bid"), tr("Ask")), rows)
     return FINE
 
 

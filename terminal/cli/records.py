@@ -12,7 +12,7 @@ from terminal.cli import verify
 from terminal.cli.options import FINE, REFUSED, add_options, print_json, print_table
 from terminal.cli.wiring import venues_for
 from terminal.core.clock import EARLIEST, LATEST
-from terminal.core.text import InputError
+from terminal.core.text import InputError, tr
 from terminal.desk.audit.exports import Extract
 from terminal.desk.audit.query import Query
 from terminal.desk.audit.reader import journals
@@ -46,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     query, out = _query(arguments), arguments.out
     if out and out.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{out}: the name must end in .csv or .xlsx.")
+        raise InputError(tr("{file}: the name must end in .csv or .xlsx.", file=out))
     extract = Extract(_chosen(arguments), query)
     if out:
         extract.save(out)
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         print_json({"path": str(out), "count": extract.count, "journals": verdicts})
     elif out:
         print(
-            f"Wrote {out}. Rows: {extract.count:,}.",
+            tr("Wrote {file}. Rows: {count}.", file=out, count=f"{extract.count:,}"),
             *map(verify.as_text, extract.verdicts),
             sep="\n",
         )
@@ -68,7 +68,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _query(arguments: argparse.Namespace) -> Query:
     if arguments.first and arguments.last and arguments.first > arguments.last:
-        raise InputError(f"--from {arguments.first} is after --to {arguments.last}.")
+        raise InputError(
+            tr("--from {first} is after --to {last}.", first=arguments.first, last=arguments.last)
+        )
     return Query(
         zone=next(iter(venues_for(arguments))).zone,
         first=arguments.first,
@@ -84,11 +86,19 @@ def _query(arguments: argparse.Namespace) -> Query:
 def _chosen(arguments: argparse.Namespace) -> list[Path]:
     paths = journals(DataFolder(arguments.data_dir))
     if not paths:
-        raise InputError(f"{arguments.data_dir}: there is no journal in this data folder.")
+        raise InputError(
+            tr("{folder}: there is no journal in this data folder.", folder=arguments.data_dir)
+        )
     if chosen := [path for path in paths if arguments.journal in (None, path.stem, path.name)]:
         return chosen
     names = ", ".join(path.stem for path in paths)
-    raise InputError(f"there is no journal {arguments.journal!r}. There are: {names}.")
+    raise InputError(
+        tr(
+            "there is no journal {name}. There are: {names}.",
+            name=repr(arguments.journal),
+            names=names,
+        )
+    )
 
 
 def _stream(extract: Extract, zone: tzinfo | None) -> None:
@@ -109,9 +119,15 @@ def _show(extract: Extract, zone: tzinfo | None) -> None:
         if rows:
             print_table(_SHOWN, ([_short(row, name, zone) for name in _SHOWN] for row in rows))
         else:
-            print("No entry matches.")
+            print(tr("No entry matches."))
         if (count := extract.count - before) > len(rows):
-            print(f"These are the last {len(rows):,} of {count:,}. --out and --json give them all.")
+            print(
+                tr(
+                    "These are the last {shown} of {count}. --out and --json give them all.",
+                    shown=f"{len(rows):,}",
+                    count=f"{count:,}",
+                )
+            )
         print(verify.as_text(extract.verdicts[-1]))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from terminal.cli.options import FINE, REFUSED, add_options, print_json
 from terminal.cli.wiring import venues_for
-from terminal.core.text import InputError
+from terminal.core.text import InputError, tr
 from terminal.desk.audit.reader import journals
 from terminal.desk.audit.seals import Seal, seals_in
 from terminal.desk.audit.verification import Verdict, lost, verify
@@ -34,7 +34,9 @@ def run(arguments: argparse.Namespace) -> int:
     kept += [seal for path in arguments.seals for seal in _filed(path)]
     paths, venues = journals(DataFolder(arguments.data_dir)), venues_for(arguments)
     if not paths and not kept:
-        raise InputError(f"{arguments.data_dir}: there is no journal in this data folder.")
+        raise InputError(
+            tr("{folder}: there is no journal in this data folder.", folder=arguments.data_dir)
+        )
     verdicts = [verify(path, venues, kept) for path in paths] + lost(kept, paths)
     sound = not any(verdict.faults for verdict in verdicts)
     if arguments.json:
@@ -60,14 +62,16 @@ def as_json(verdict: Verdict) -> dict[str, object]:
 
 def as_text(verdict: Verdict) -> str:
     if verdict.faults:
-        return f"{verdict.journal}: FAILED. {verdict.summary}"
-    return f"{verdict.journal}: {verdict.summary}\nSeal: {verdict.seal}"
+        return tr("{journal}: FAILED. {why}", journal=verdict.journal, why=verdict.summary)
+    return f"{verdict.journal}: {verdict.summary}\n" + tr("Seal: {seal}", seal=verdict.seal)
 
 
 def _typed(text: str) -> list[Seal]:
     if found := seals_in(text):
         return found
-    raise InputError(f"--seal: {text[:120]!r} is not a seal, which reads JOURNAL:COUNT:DIGEST.")
+    raise InputError(
+        tr("--seal: {text} is not a seal, which reads JOURNAL:COUNT:DIGEST.", text=repr(text[:120]))
+    )
 
 
 def _filed(path: Path) -> list[Seal]:
@@ -77,8 +81,12 @@ def _filed(path: Path) -> list[Seal]:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None
     if len(data) > _LARGEST_FILE:
-        raise InputError(f"{path}: this is over 16 MB. Copy its seals into a smaller file.")
+        raise InputError(
+            tr("{file}: this is over 16 MB. Copy its seals into a smaller file.", file=path)
+        )
     # A seal is ASCII, so this finds it in any encoding, PowerShell's UTF-16 included.
     if found := seals_in(data.replace(b"\0", b"").decode("latin-1")):
         return found
-    raise InputError(f"{path}: there is no seal in this file. One reads JOURNAL:COUNT:DIGEST.")
+    raise InputError(
+        tr("{file}: there is no seal in this file. One reads JOURNAL:COUNT:DIGEST.", file=path)
+    )

@@ -105,8 +105,13 @@ def refuse_newer(path: Path, version: int) -> None:
         (found,) = db.execute("PRAGMA user_version").fetchone()
     if found > version:
         raise NewerFormatError(
-            f"{path}: written by a newer Kawase (format {found}; this one reads up to {version}). "
-            "Upgrade Kawase. The file has not been changed."
+            tr(
+                "{file}: written by a newer Kawase (format {found}; this one reads up to {known}). "
+                "Upgrade Kawase. The file has not been changed.",
+                file=path,
+                found=found,
+                known=version,
+            )
         )
 
 
@@ -116,7 +121,9 @@ def _verified(db: sqlite3.Connection, path: Path | None, after: int) -> Iterator
     query = "SELECT n, body, digest FROM entries WHERE n > ? ORDER BY n"
     for expected, (n, body, digest) in enumerate(db.execute(query, (after,)), after + 1):
         if n != expected or not isinstance(body, str) or digest != chain(previous, n, body):
-            raise StoreError(f"{path}: entry {expected} is missing, damaged or altered")
+            raise StoreError(
+                tr("{file}: entry {n} is missing, damaged or altered", file=path, n=expected)
+            )
         previous = digest
         yield n, body
 

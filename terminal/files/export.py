@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TextIO
 
-from terminal.core.text import InputError
+from terminal.core.text import InputError, tr
 
 Cell = str | int | Decimal | date | datetime | None
 Rows = Iterable[Sequence[Cell]]
@@ -84,6 +84,8 @@ def _write_workbook(path: Path, header: Sequence[str], rows: Rows) -> None:
         for number, row in enumerate(chain([header], rows), 1):
             if number > _SHEET_ROWS:
                 sheet.close()
-                raise InputError(f"a workbook holds only {_SHEET_ROWS:,} rows. Export as CSV.")
+                raise InputError(
+                    tr("a workbook holds only {most} rows. Export as CSV.", most=f"{_SHEET_ROWS:,}")
+                )
             sheet.append([stored(cell) for cell in row])
         book.save(file)
