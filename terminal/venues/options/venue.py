@@ -12,7 +12,8 @@ from terminal.core.ledger import Ledger
 from terminal.core.market import Terms
 from terminal.core.violations import Violation
 from terminal.venues.options.model import Option
-from terminal.venues.venue import Venue
+from terminal.venues.options.scan import Outcome
+from terminal.venues.venue import Valuation, Venue
 
 _LISTS_OPTIONS: WeakKeyDictionary[Venue, bool] = WeakKeyDictionary()
 
@@ -75,6 +76,9 @@ class OptionsVenue(Venue, Protocol):
 
     def premiums(self, ledger: Ledger) -> list[Premium]:
         """What the account has still to pay or receive, the earliest first."""
+
+    def scan(self, ledger: Ledger, product: str, valuation: Valuation) -> list[Outcome]:
+        """The scenarios behind the margin estimate for one product's options and futures."""
 
 
 def options_venue(venue: Venue) -> OptionsVenue | None:
