@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from terminal.core.text import tr
+
 _SCHEMA = """
 CREATE TABLE entries (n INTEGER PRIMARY KEY, body TEXT NOT NULL, digest BLOB NOT NULL);
 CREATE TABLE notes (name TEXT PRIMARY KEY, body TEXT NOT NULL);
