@@ -1,11 +1,9 @@
 """The terminal's own practice exchange: a child process that lives exactly as long as it does."""
 
 import logging
-import os
 import secrets
 import socket
 import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Sequence
@@ -14,6 +12,7 @@ from datetime import datetime
 from pathlib import Path
 
 from terminal.cli.options import UNUSABLE
+from terminal.cli.program import NO_CONSOLE, own_command, own_environment, own_text
 
 _STOP_SECONDS = 3
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.1, 5.0  # before it is started again
@@ -75,17 +74,13 @@ class PracticeProcess:
             self._watcher.join(_STOP_SECONDS)
 
     def _spawn(self) -> "subprocess.Popen[bytes]":
-        # -P and PYTHONPATH: this very package, whatever lies in the working folder.
-        module = [] if getattr(sys, "frozen", False) else ["-P", "-m", "terminal"]
-        roots = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
-        settings = {"PYTHONPATH": os.pathsep.join(filter(None, roots)), "PYTHONIOENCODING": "utf-8"}
         child = subprocess.Popen(
-            [sys.executable, *module, "exchange", *self._clock_options, *self._options],
+            own_command("exchange", *self._clock_options, *self._options),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=os.environ | settings,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            env=own_environment(),
+            creationflags=NO_CONSOLE,
             start_new_session=True,  # Ctrl+C is for the terminal, which may still need to cancel
         )
         assert child.stdin
@@ -123,7 +118,7 @@ def _wait_for(child: "subprocess.Popen[bytes]") -> tuple[bool, str]:
     lines: deque[str] = deque(maxlen=20)
     with child.stdout, child.stderr:
         for line in child.stderr:
-            lines.append(line.decode(errors="replace").rstrip())
+            lines.append(own_text(line).rstrip())
             _logger.warning("Practice exchange: %s", lines[-1])
         served = bool(child.stdout.read())  # it prints its URL and nothing else
     child.wait()
