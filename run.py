@@ -5,6 +5,8 @@
     python3 run.py install-fix          adds the FIX engine
     python3 run.py test [ARGUMENTS]     the tests, with pytest's arguments
     python3 run.py bench [ARGUMENTS]    the benchmarks
+    python3 run.py package [OPTIONS]    builds the installers into dist/
+    python3 run.py trial [OPTIONS]      installs, upgrades and removes them, in scratch systems
 
 Standard library only, and in syntax that Python 3.6 can read far enough to say that it is too old.
 """
@@ -62,6 +64,24 @@ SCREEN_LIBRARIES = {
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
 FONTS = {"en": "fonts-dejavu-core", "ja": "fonts-ipaexfont-gothic"}
+# The programs that build the installers, and those that try them, with the package of each.
+PACKAGING_TOOLS = {
+    "dpkg-shlibdeps": "dpkg-dev",
+    "gcc": "build-essential",
+    "patchelf": "patchelf",
+    "wixl": "wixl",
+    "x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64-win32",
+    "xz": "xz-utils",
+}
+TRIAL_TOOLS = {
+    "Xvfb": "xvfb",
+    "debootstrap": "debootstrap",
+    "import": "imagemagick",
+    "openbox": "openbox",
+    "wine": "wine",
+    "/usr/lib/wine/wine64": "wine64",
+    "wmctrl": "wmctrl",
+}
 
 
 class SetupError(Exception):
@@ -111,6 +131,16 @@ def bench(arguments: "list[str]") -> int:
     return hand_over(["tests.benchmarks", *arguments])
 
 
+def package(arguments: "list[str]") -> int:
+    prepare_packaging(arguments, PACKAGING_TOOLS)
+    return hand_over(["package", *arguments], ROOT / "packaging")
+
+
+def trial(arguments: "list[str]") -> int:
+    prepare_packaging(arguments, dict(PACKAGING_TOOLS, **TRIAL_TOOLS))
+    return hand_over(["trial", *arguments], ROOT / "packaging")
+
+
 def install_fix(arguments: "list[str]") -> int:
     if arguments:
         raise SetupError("install-fix takes no arguments.")
@@ -119,7 +149,13 @@ def install_fix(arguments: "list[str]") -> int:
     return 0
 
 
-TASKS = {"test": test, "bench": bench, "install-fix": install_fix}
+TASKS = {
+    "test": test,
+    "bench": bench,
+    "package": package,
+    "trial": trial,
+    "install-fix": install_fix,
+}
 
 
 def lock_for(arguments: "Sequence[str]") -> str:
@@ -158,9 +194,9 @@ def opens_window(arguments: "Sequence[str]") -> bool:
         return False
     words = iter(arguments)
     for word in words:
-        if word in ("--data-dir", "--at"):
+        if word in ("--data-dir", "--at", "--lang"):
             next(words, None)
-        elif not word.startswith(("--data-dir=", "--at=", "--json")):
+        elif not word.startswith(("--data-dir=", "--at=", "--lang=", "--json")):
             return word.startswith("-")
     return True
 
@@ -175,9 +211,9 @@ def has_display(environment: "Mapping[str, str]") -> bool:
     return bool(environment.get("DISPLAY") or environment.get("WAYLAND_DISPLAY"))
 
 
-def hand_over(module_and_arguments: "list[str]") -> int:
+def hand_over(module_and_arguments: "list[str]", folder: Path = ROOT) -> int:
     """Runs a module in the environment, in place of this process where the system can."""
-    paths = filter(None, [str(ROOT), os.environ.get("PYTHONPATH")])
+    paths = filter(None, [str(folder), os.environ.get("PYTHONPATH")])
     environment = dict(os.environ, PYTHONPATH=os.pathsep.join(paths))
     command = [str(venv_python()), "-P", "-m", *module_and_arguments]
     if os.name == "posix":
@@ -266,6 +302,20 @@ def prepare_qt(on_screen: bool) -> None:
             raise SetupError(f"Qt needs system libraries. {how_to_install(needed + fonts)}")
         say(f"Some text may show as boxes for want of fonts. {how_to_install(fonts)}")
     asked.touch()
+
+
+def prepare_packaging(arguments: "Sequence[str]", tools: "Mapping[str, str]") -> None:
+    if not shutil.which("dpkg") or sys.version_info[:2] != OLDEST_PYTHON:
+        raise SetupError("The installers are built on Debian or Ubuntu, with Python 3.11.")
+    prepare_environment("dev")
+    if {"-h", "--help"} & set(arguments):
+        return
+    prepare_qt(on_screen=True)
+    needed = [package for tool, package in tools.items() if not shutil.which(tool)]
+    if sys.base_prefix == "/usr" and not can_load("libpython3.11.so.1.0"):
+        needed.append("libpython3.11")
+    if needed and not install_packages(needed):
+        raise SetupError(f"This needs more tools. {how_to_install(needed)}")
 
 
 def can_load(library: str) -> bool:

@@ -101,6 +101,7 @@ def test_apt_needs_consent_unless_root_or_ci(steps, monkeypatch, user, ci, agree
         ("--data-dir check", True),
         ("--at 2026-12-15T10:00Z --json contracts", False),
         ("check orders.csv", False),
+        ("--lang ja doctor", False),
         ("--help", False),
     ],
 )
