@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from functools import cache
 
-from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontMetrics
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontInfo, QFontMetrics
 
 from terminal.core.orders import Side
 
@@ -110,5 +110,6 @@ def sign_token(amount: Decimal | int | None) -> Token | None:
 
 @cache
 def _family() -> str:
-    system = QFontDatabase.systemFont(QFontDatabase.SystemFont.GeneralFont).family()
+    # Its real name: an alias such as "Sans Serif" would lose to the Japanese families.
+    system = QFontInfo(QFontDatabase.systemFont(QFontDatabase.SystemFont.GeneralFont)).family()
     return next(filter(QFontDatabase.hasFamily, _FAMILIES), system)

@@ -51,7 +51,7 @@ class PositionsPanel(ValuedPanel):
             bench,
             _PART_COLUMNS,
             key=lambda part: part.key,
-            name=Message("Lots"),
+            name=Message("Lots", meaning="lot by lot"),
             empty=Message("Select a position to see it lot by lot."),
             toolbar=False,
         )
@@ -103,7 +103,7 @@ class PositionsPanel(ValuedPanel):
         )
         self.close_button = button(closing, tr("Close…"))
         self.close_out_button = button(offset, tr("Close out…"))
-        self.lots_button = button(lots, tr("Lots"))
+        self.lots_button = button(lots, tr("Lots", meaning="lot by lot"))
         self.table.activated.connect(self._toggle_lots)
         for widget in (self.scope, self.lots_button, self.close_button, self.close_out_button):
             self.table.toolbar.addWidget(widget)
