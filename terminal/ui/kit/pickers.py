@@ -1,6 +1,7 @@
 """Choosing an account or a product. `picked` is emitted only for the user's own choice."""
 
 from collections.abc import Callable
+from unicodedata import normalize
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import (
@@ -107,7 +108,7 @@ class ProductPicker(QLineEdit):
         self._names: dict[str, list[str]] = {}
         self.setAccessibleName(tr("Product"))
         self.setPlaceholderText(tr("Search products"))
-        self.setMaxLength(60)
+        self.setMaxLength(120)  # a strategy of four legs
         self._matches = QStringListModel(self)
         self._completer = QCompleter(self._matches, self)
         self._completer.setWidget(self)
@@ -142,7 +143,7 @@ class ProductPicker(QLineEdit):
             for n, (symbol, names) in enumerate(self._names.items())
             if all(any(word in name for name in names) for word in words)
         ]
-        return [symbol for *_, symbol in sorted(found)]
+        return [*self._spelt_out(text), *(symbol for *_, symbol in sorted(found))]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         popup = self._completer.popup()
@@ -176,6 +177,12 @@ class ProductPicker(QLineEdit):
         if event.reason() is not Qt.FocusReason.PopupFocusReason:
             self._names.clear()  # contracts are listed and expire
             self.set_symbol(self.symbol)
+
+    def _spelt_out(self, text: str) -> list[str]:
+        """Option series and strategies are too many to list, so they are read from the text."""
+        typed = normalize("NFKC", text).strip().upper()
+        read = (venue.read(typed) for venue in self._bench.desk.venues.with_options)
+        return [contract.symbol for contract in read if contract and self._only(contract)]
 
     def _is_edited(self, showing: bool) -> bool:
         return showing or self.text() != self._written

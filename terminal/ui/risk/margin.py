@@ -21,6 +21,7 @@ from terminal.ui.risk.holdings import Holding, holdings
 from terminal.ui.risk.scope import Scope
 from terminal.ui.risk.valued import ValuedPanel
 from terminal.ui.risk.what_if import WhatIf
+from terminal.venues.options.venue import options_venue
 
 _FIGURES, _BALANCES, _LOSS_CUT, _WHAT_IF = range(4)
 _BALANCED = (Figure.CASH, Figure.EQUITY, Figure.BASE)
@@ -195,6 +196,9 @@ class MarginPanel(ValuedPanel):
             self._say(tr("Below the alert level."), Token.WARNING)
         elif not all(statement.is_priced for statement in statements.values()):
             self._say(tr("Some P&L is left out, for want of a rate."), Token.WARNING)
+        elif any(options_venue(desk.venues[symbol]) for symbol in ledger.positions):
+            text = tr("Margin for options and their futures is an estimate, by scenario scan.")
+            self._say(text, Token.MUTED)
         else:
             self._say("")
 

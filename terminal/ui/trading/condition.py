@@ -37,12 +37,12 @@ class Conditions:
 
     def of(self, contract: Contract) -> Condition:
         desk, phase = self._desk, self.session(contract).phase
-        terms = desk.books.terms.get(contract.symbol)
+        priced = (contract.is_chain and contract.underlying) or contract.symbol
         if not desk.link.is_up_to(contract.symbol):
             return _DOWN
-        if phase is not Phase.CLOSED and terms and terms.halted:
+        if phase is not Phase.CLOSED and desk.books.is_halted(contract):
             return _HALTED
-        if phase is not Phase.CLOSED and desk.prices.is_stale(contract.symbol):
+        if phase is not Phase.CLOSED and desk.prices.is_stale(priced):
             return _STALE
         return _PHASES[phase]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from itertools import dropwhile
 from typing import TypeVar
 
 from PySide6.QtCore import Qt, Signal
@@ -14,12 +15,13 @@ from terminal.core.contracts import Contract
 from terminal.core.labels import label
 from terminal.core.market import MarketState, Phase
 from terminal.core.orders import Duration, Effect, OrderRequest, OrderType, Side
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.core.violations import Code, Violation
 from terminal.desk.gate import DESK
 from terminal.files.values import BadValueError, parse_time
 from terminal.ui.kit import Label, LotsField, PriceField, Token, Workbench, set_tone, side_token
 from terminal.ui.trading.inputs import Choice, unreadable
+from terminal.venues.options.venue import options_venue
 from terminal.venues.venue import Matching, Offer
 
 FOLLOW = "follow-"  # before the names of the If-Done order's fields
@@ -53,7 +55,7 @@ class TicketForm(QWidget):
         self.until = QLineEdit(maxLength=40)
         self.until.setAccessibleName(tr("Until"))
         self.hold = QCheckBox(tr("Hold for the next pre-open"))
-        self.one_session = QCheckBox(tr("This session only"))
+        self.session = Choice[str | None](Message("Session"))
         self.cancel_on_halt = QCheckBox(tr("Cancel if trading is suspended"))
         self.follow = Choice[OrderType | None](Message("If done"))
         self.follow_price = PriceField(Message("Then price"))
@@ -65,13 +67,14 @@ class TicketForm(QWidget):
             "trigger": self.trigger,
             "duration": self.duration,
             "effect": self.effect,
+            "session": self.session,
             "until": self.until,
             f"{FOLLOW}type": self.follow,
             f"{FOLLOW}price": self.follow_price,
             f"{FOLLOW}trigger": self.follow_trigger,
         }
         self.prices = (self.price, self.trigger, self.follow_price, self.follow_trigger)
-        self._boxes = (self.hold, self.one_session, self.cancel_on_halt)
+        self._boxes = (self.hold, self.cancel_on_halt)
         self._captions = {f: Label(f.accessibleName(), Token.MUTED) for f in self.fields.values()}
         self._grid = QGridLayout(self)
         self._build()
@@ -89,6 +92,7 @@ class TicketForm(QWidget):
         self._choose(next(iter(self._offer()), OrderType.LIMIT), None, keep=False)
         self.effect.offer(_named(Effect), Effect.OPEN)
         self.follow.offer([(None, _NONE)], None)
+        self._offer_sessions(None)
         for box in self._boxes:
             box.setChecked(False)
         for typed in (*self.prices, self.until):
@@ -103,7 +107,7 @@ class TicketForm(QWidget):
         self.price.set_value(request.price)
         self.trigger.set_value(request.trigger)
         self.effect.offer(_named(Effect), request.effect)
-        self.one_session.setChecked(request.session is not None)
+        self._offer_sessions(request.session)
         self.cancel_on_halt.setChecked(request.cancel_on_halt)
         if request.until:
             self._write_until(request.until)
@@ -124,6 +128,7 @@ class TicketForm(QWidget):
         self._choose(kind, duration, keep=True)
         followers = [x for x in _FOLLOWERS if x in offer or x is follow]
         self.follow.offer(_named([None, *followers]), follow)
+        self._offer_sessions(self.session.value)
         auctions = self._desk.venues[self._contract.venue].matching is Matching.AUCTION
         shown: dict[QWidget, object] = {
             self.price: kind.has_price,
@@ -133,7 +138,7 @@ class TicketForm(QWidget):
             self.follow_price: follow and follow.has_price,
             self.follow_trigger: follow and follow.has_trigger,
             self.hold: market.session.phase is Phase.CLOSED and market.session.until,
-            self.one_session: auctions and market.session.name,
+            self.session: self.session.count() > 1,
             self.cancel_on_halt: auctions,
         }
         self._place([w for w in (*self.fields.values(), *self._boxes) if shown.get(w, True)])
@@ -157,7 +162,7 @@ class TicketForm(QWidget):
         """None while there are `problems`."""
         if self.problems():
             return None
-        designated, market = not self.effect.isHidden(), self._market()
+        designated = not self.effect.isHidden()
         effect = self.effect.value if designated else Effect.OPEN
         request = OrderRequest(
             account=self._bench.account,
@@ -171,7 +176,7 @@ class TicketForm(QWidget):
             until=self._end(),
             effect=effect,
             lot=self._lot if effect is Effect.CLOSE else None,
-            session=market.session.name if _is_ticked(self.one_session) else None,
+            session=self.session.value,
             cancel_on_halt=_is_ticked(self.cancel_on_halt),
         )
         return Draft(request, self._follower(request, designated), _is_ticked(self.hold))
@@ -196,7 +201,7 @@ class TicketForm(QWidget):
         return self._desk.books.market(self._contract, self._desk.clock.now(), self._bench.account)
 
     def _offer(self) -> Offer:
-        return self._desk.venues[self._contract.venue].offer(self._market())
+        return self._desk.link.offer(self._market())
 
     def _choose(self, kind: OrderType, duration: Duration | None, *, keep: bool) -> None:
         """What is chosen stays listed when it goes off offer: no order changes by itself."""
@@ -206,6 +211,16 @@ class TicketForm(QWidget):
         durations: list[Duration | None] = [x for x in offer.get(kind, ()) if x]
         durations = durations or [None]
         self.duration.offer(_named(dict.fromkeys(durations + [duration] * keep)), duration)
+
+    def _offer_sessions(self, chosen: str | None) -> None:
+        """Those still to come in the trading day, where it has several."""
+        venue, present = options_venue(self._desk.venues[self._contract.venue]), self._market()
+        names = dropwhile(lambda n: n != present.session.name, venue.session_names if venue else ())
+        only = [
+            (name, Message("Only {session}", session=named(name)))
+            for name in dict.fromkeys(filter(None, (*names, chosen)))
+        ]
+        self.session.offer([(None, Message("Any")), *only], chosen)
 
     def _end(self) -> datetime | None:
         if self.until.isHidden() or not self.until.text().strip():
@@ -244,7 +259,7 @@ class TicketForm(QWidget):
         self.type.currentIndexChanged.connect(
             lambda: self._choose(self.type.value, self.duration.value, keep=False)
         )
-        for choice in (self.type, self.duration, self.effect, self.follow):
+        for choice in (self.type, self.duration, self.effect, self.session, self.follow):
             choice.currentIndexChanged.connect(self.changed)
 
     def _place(self, shown: list[QWidget]) -> None:
