@@ -93,6 +93,8 @@ class Gate:
         fit = not any(v.code in _MALFORMED for v in found) and request.quantity > 0
         link = self._link.home(request.account)
         found += self.readiness(Right.TRADE, link)
+        if contract:
+            found += self._link.uncarried(request)
         if contract and not link.connection.reaches(contract.symbol):
             text = Message(
                 "{account} is not kept at a connection to {venue}. Choose an account that is.",
@@ -166,8 +168,13 @@ class Gate:
             if limit.covers(order.dealer, request.account, order.contract)
             and not (later and limit.measure in _ONLY_WHEN_SENT)
         ]
-        mending = self._mends_an_excess(order, limits)
+        mends_any = self._mends_an_excess(order, limits)
+        # A supervisor's own position limit must not open a way round the preset ones.
+        mends_preset = mends_any and self._mends_an_excess(
+            order, [limit for limit in limits if limit in self.preset]
+        )
         for limit in limits:
+            mending = mends_any and (mends_preset or limit not in self.preset)
             if mending and limit.measure in _OF_SIZE:
                 continue
             if breach := self.firm.breach(order, limit):

@@ -52,8 +52,7 @@ class LossCut:
         trading = [
             market.contract
             for market in held
-            if market.session.phase is Phase.OPEN
-            and OrderType.LOSS_CUT in venues[market.contract.venue].offer(market)
+            if market.session.phase is Phase.OPEN and OrderType.LOSS_CUT in self._link.offer(market)
         ]
         if not trading or any(self._prices.is_unquoted(contract.symbol) for contract in trading):
             return

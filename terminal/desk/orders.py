@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
+from terminal.api.commands import ReduceOrder
 from terminal.core.accounts import Closing, Right
 from terminal.core.market import Phase
 from terminal.core.orders import Duration, Effect, OrderRequest, OrderType, Side, Status
@@ -190,7 +191,7 @@ class Orders:
         market = venues.market(venues.contract(symbol), self._clock.now())
         depth = self._gate.prices.depths.get(symbol)
         levels = (depth.asks if side is Side.BUY else depth.bids) if depth else ()
-        if OrderType.MARKET in venues[symbol].offer(market) or not levels:
+        if OrderType.MARKET in self._link.offer(market) or not levels:
             return replace(request, type=OrderType.MARKET)
         return replace(request, price=levels[-1][0])
 
@@ -265,6 +266,7 @@ class Orders:
             len(live) == 1
             and excess < live[0].remaining
             and self._state.venues[request.symbol].can_reduce(live[0])
+            and self._link.home(request.account).offers(ReduceOrder)
         )
 
     def _plan(self, item: Instruction, entry: entries.Amended) -> entries.Amended:

@@ -23,6 +23,7 @@ from terminal.files.profiles import Profile
 from terminal.files.settings import Settings
 from terminal.ui.kit import Action, Menu, Workbench
 from terminal.ui.kit.dialogs import Question
+from terminal.ui.language import speak
 from terminal.ui.loop import EventLoop
 from terminal.ui.shell.leaving import may_leave
 from terminal.ui.shell.window import MainWindow
@@ -72,7 +73,9 @@ def run(
         while choice := await Sitting(place, settings, doorman).run(credentials):
             place, credentials = prepare(choice.profile), choice.credentials
 
-    with EventLoop(_application()) as loop:
+    application = _application()
+    speak(application, settings.get("language", ""))
+    with EventLoop(application) as loop:
         asyncio.set_event_loop(loop)
         loop.run_until_complete(work())
 

@@ -20,7 +20,7 @@ TILE_BUY = Action("tiles.buy", Message("Fill the ticket to buy at the offer"), "
 TILE_SELL = Action("tiles.sell", Message("Fill the ticket to sell at the bid"), "S")
 TILES = (TILE_BUY, TILE_SELL)
 
-ARM = Action("ladder.arm", Message("Arm or disarm one-click trading"), "A")
+ARM = Action("ladder.arm", Message("Arm or disarm one-click trading"), "Ctrl+Shift+T")
 DISARM = Action("ladder.disarm", Message("Disarm, or give up a drag"), "Esc")
 RECENTRE = Action("ladder.recentre", Message("Centre on the market"), "Space")
 UP = Action("ladder.up", Message("Move the cursor up"), "Up")

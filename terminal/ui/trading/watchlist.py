@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from terminal.core.contracts import Contract
 from terminal.core.market import Depth
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.desk.tape import Tape
 from terminal.ui.kit import (
     Column,
@@ -118,7 +118,7 @@ class Watchlist(Panel):
 
     def _spellings(self, contract: Contract) -> str:
         if contract.symbol not in self._names:
-            names = (contract.symbol, contract.name, *contract.aliases)
+            names = (contract.symbol, contract.name, str(named(contract.name)), *contract.aliases)
             self._names[contract.symbol] = " ".join(map(spelling, names))
         return self._names[contract.symbol]
 
@@ -169,7 +169,7 @@ class Watchlist(Panel):
             Column(
                 Message("Product"),
                 lambda c: short_symbol(c.symbol),
-                tip=lambda c: f"{c.symbol}\n{c.name}",
+                tip=lambda c: f"{c.symbol}\n{named(c.name)}",
             ),
             figure(Message("Bid"), lambda depth: depth.bid),
             figure(Message("Offer"), lambda depth: depth.ask),
@@ -190,7 +190,7 @@ class Watchlist(Panel):
             Column(Message("Volume"), self._volume, Kind.NUMBER, tone=self._dimmed),
             Column(Message("Phase"), lambda c: condition(c).text, tone=lambda c: condition(c).tone),
             Column(Message("Exchange"), lambda c: c.venue, tone=lambda c: Token.MUTED),
-            Column(Message("Name"), lambda c: c.name, hidden=True),
+            Column(Message("Name"), lambda c: named(c.name), hidden=True),
         ]
 
     def _dimmed(self, contract: Contract) -> Token | None:

@@ -44,7 +44,7 @@ async def ladder(bench, show):
 
 @pytest.fixture
 def armed(ladder, hands):
-    hands.press("A", "2")  # the second preset is 5 lots
+    hands.press("Ctrl+Shift+T", "2")  # the second preset is 5 lots
     assert "ARMED" in ladder.banner.text()
     return ladder
 
@@ -97,6 +97,11 @@ async def test_drag_amends_and_a_drag_off_the_ladder_does_nothing(armed, rest, u
         QTest.mouseRelease(armed.view, LEFT, pos=end)
     assert marks(armed, Side.BUY, "149.975")[0].stage is Stage.AMENDING
     await until(lambda: item.request.price == Decimal("149.975") and item.status is Status.WORKING)
+
+
+async def test_stray_letters_cannot_arm_it(ladder, hands, desk):
+    hands.press("A", "T", "Shift+A", "Shift+T", "B")
+    assert not ladder.armed and not desk.state.instructions
 
 
 async def test_unarmed_ladder_leaves_orders_alone(ladder, rest, hands):

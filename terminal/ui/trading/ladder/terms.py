@@ -101,7 +101,7 @@ class TermsBar(QWidget):
     def _offer(self) -> Offer:
         contract, now = self._panel.contract, self._desk.clock.now()
         market = self._desk.books.market(contract, now, self._bench.account)
-        return self._desk.venues[contract.venue].offer(market)
+        return self._desk.link.offer(market)
 
     def _durations(self) -> list[Duration]:
         offered = self._offer().get(OrderType.LIMIT, ())
