@@ -6,6 +6,8 @@ from terminal.ui.kit import PanelSpec, Workbench
 
 PACKAGES = (
     "terminal.ui.trading",
+    "terminal.ui.charts",
+    "terminal.ui.baskets",
     "terminal.ui.making",
     "terminal.ui.risk",
     "terminal.ui.blocks",
