@@ -92,6 +92,7 @@ class OrderRow:
     after: str | None  # If-Done: the id of the order whose fills release this one
     request: OrderRequest | None  # None unless every cell could be read
     violations: tuple[Violation, ...]
+    doubts: Mapping[str, tuple[str, ...]]  # by column: what an ambiguous cell could mean
 
     @property
     def ok(self) -> bool:
@@ -126,6 +127,7 @@ class OrderSheet:
             after=cells.text("after"),
             request=request,
             violations=violations,
+            doubts=cells.doubts,
         )
 
     def _check(self, cells: "_Cells") -> tuple[OrderRequest | None, tuple[Violation, ...]]:
@@ -182,6 +184,7 @@ class _Cells:
     def __init__(self, row: Row, marks: Mapping[str, Mark | None]) -> None:
         self.row, self._marks = row, marks
         self.faults: dict[str, Violation] = {}
+        self.doubts: dict[str, tuple[str, ...]] = {}
 
     def text(self, field: str) -> str | None:
         text = self.row.cells.get(field, "")
@@ -210,6 +213,8 @@ class _Cells:
             return parse(text)
         except BadValueError as error:
             self.refuse(field, error.message)
+            if error.readings:
+                self.doubts[field] = error.readings
             return None
 
     def refuse(self, field: str, message: Message) -> None:

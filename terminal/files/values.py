@@ -39,9 +39,10 @@ _ZONE_NAMES = {"JST": "+09:00", "HKT": "+08:00", "UTC": "Z", "GMT": "Z"}
 class BadValueError(ValueError):
     """Text that is not the value asked for. The message says what to write instead."""
 
-    def __init__(self, message: Message) -> None:
+    def __init__(self, message: Message, readings: tuple[str, ...] = ()) -> None:
         super().__init__(str(message))
         self.message = message
+        self.readings = readings  # what ambiguous text could mean, each written to read one way
 
 
 class Standalone(str):
@@ -122,7 +123,8 @@ def parse_lots(text: str, mark: Mark | None = None) -> int:
             "“{text}” can be read two ways. Write the lots with no comma or point.",
             text=_shown(text),
         )
-        raise BadValueError(message)
+        whole = (f"{n:.0f}" for n in sorted(readings.values()) if not n % 1)
+        raise BadValueError(message, tuple(whole))
     lots = _settle(text, readings, mark) if readings else None
     if lots is None or not 1 <= lots <= MAX_LOTS or lots % 1:
         message = Message(
@@ -164,8 +166,19 @@ def parse_time(text: str, zone: tzinfo) -> datetime:
             "“{text}” is no clear date and time. Write the year first, as in 2027-03-05 15:00.",
             text=_shown(text),
         )
-        raise BadValueError(message)
+        raise BadValueError(message, _either_way_round(written))
     return at if at.tzinfo else at.replace(tzinfo=zone)
+
+
+def _either_way_round(written: str) -> tuple[str, ...]:
+    """`03/05/2027 15:00` with the day first, and with the month first."""
+    found = _YEAR_LAST.match(written)
+    if not (found and found[1].isdecimal() and found[3].isdecimal()):
+        return ()
+    one, other, rest = int(found[1]), int(found[3]), written[found.end() :]
+    if max(one, other) > len(_MONTHS):
+        return ()
+    return tuple(f"{found[4]}-{m:02}-{d:02}{rest}" for d, m in ((one, other), (other, one)))
 
 
 def _year_first(found: re.Match[str]) -> str:
@@ -210,7 +223,7 @@ def _settle(text: str, readings: dict[Mark, Decimal], mark: Mark | None) -> Deci
         small=small.normalize(),
         clear=f"{small:.4f}" if small % 1 else int(small),
     )
-    raise BadValueError(message)
+    raise BadValueError(message, (f"{small:f}", f"{large:f}"))
 
 
 def _choose(text: str, names: Mapping[str, _Choice]) -> _Choice:
