@@ -1,28 +1,66 @@
-"""What can be inferred from successive books: volume at price, and places in the queue.
+"""What can be inferred from successive books: trades, candles, and places in the queue.
 
-Books are conflated and name no orders, so both are estimates.
+Books are conflated and name no orders, so all are estimates.
 """
 
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass, field
-from decimal import Decimal
+from datetime import datetime
+from decimal import ROUND_FLOOR, Decimal
 
+from terminal.core.contracts import Contract
 from terminal.core.events import Event
 from terminal.core.market import Depth
 from terminal.core.orders import Order, OrderType, Side, Status
+from terminal.desk.charts.minutes import KEPT_WATCHED, Minutes
 from terminal.desk.desk import Desk
 from terminal.venues.venue import Matching
+
+KEPT_PRINTS = 1000  # trades of each contract, and as many changes of its best prices
+
+
+@dataclass(frozen=True, slots=True)
+class Print:
+    """A line of time and sales: the lots traded between two books, or new best prices."""
+
+    number: int
+    at: datetime
+    bid: Decimal | None  # for a trade, just before it
+    ask: Decimal | None
+    price: Decimal | None = None
+    lots: int = 0
+
+    @property
+    def taker(self) -> Side | None:
+        """Who crossed the spread, where the price shows it."""
+        if self.price is None:
+            return None
+        paid = self.ask is not None and self.price >= self.ask
+        given = self.bid is not None and self.price <= self.bid
+        return None if paid == given else Side.BUY if paid else Side.SELL
 
 
 @dataclass(slots=True)
 class Trail:
     """One contract since this terminal started, or since its trading day did."""
 
+    contract: Contract
     depth: Depth
     traded: Counter[Decimal] = field(default_factory=Counter)
     direction: int = 0  # of the latest move of the mid: 1 up, -1 down
     first: Decimal | None = None  # the first mid seen
     ahead: dict[str, int] = field(default_factory=dict)  # by order id: the lots before it
+    minutes: Minutes = field(default_factory=Minutes)
+    trades: deque[Print] = field(default_factory=lambda: deque(maxlen=KEPT_PRINTS))
+    quotes: deque[Print] | None = None  # once it is watched
+    prints: int = 0  # so far
+
+    def watch(self) -> None:
+        """Keeps more of it from now on."""
+        if self.quotes is None:
+            self.quotes, self.minutes.kept = deque(maxlen=KEPT_PRINTS), KEPT_WATCHED
+            self._note_quote()
+            self._note_price(0)
 
     def follow(self, depth: Depth, orders: list[Order]) -> None:
         """Takes in the latest book. `orders` are the firm's that queue in it."""
@@ -34,6 +72,13 @@ class Trail:
             lots = depth.volume
         if lots and depth.last is not None:
             self.traded[depth.last] += lots
+            self.prints += 1
+            self.trades.append(
+                Print(self.prints, depth.at, before.bid, before.ask, depth.last, lots)
+            )
+        if depth is not before or not self.minutes:
+            self._note_quote()
+            self._note_price(lots)
         if depth.mid is not None and before.mid is not None and depth.mid != before.mid:
             self.direction = 1 if depth.mid > before.mid else -1
         known, self.ahead = self.ahead, {}
@@ -51,6 +96,25 @@ class Trail:
                 ahead = max(0, min(ahead - traded, shown - order.remaining))
             if ahead is not None:
                 self.ahead[order.id] = ahead
+
+    def _note_quote(self) -> None:
+        depth, quotes = self.depth, self.quotes
+        if quotes is None:
+            return
+        shown = (quotes[-1].bid, quotes[-1].ask) if quotes else (None, None)
+        if shown != (depth.bid, depth.ask):
+            self.prints += 1
+            quotes.append(Print(self.prints, depth.at, depth.bid, depth.ask))
+
+    def _note_price(self, lots: int) -> None:
+        """The mid or, for a trade with none, its price. An auction's book has no mid to go by."""
+        if self.contract.option and self.quotes is None:  # there are thousands
+            return
+        depth = self.depth
+        price = None if depth.indicative else depth.mid
+        price = depth.last if price is None and lots else price
+        if price is not None:
+            self.minutes.add(depth.at, self.contract.ticks(price, ROUND_FLOOR), lots)
 
 
 class Tape:
@@ -75,11 +139,19 @@ class Tape:
         if depth is None:
             return None
         if symbol not in self._trails:
-            self._trails[symbol] = Trail(depth)
+            if (contract := self._desk.venues.find(symbol)) is None:
+                return None
+            self._trails[symbol] = Trail(contract, depth)
         orders = self._desk.books.live_in(symbol)
         queues = orders and self._desk.venues[symbol].matching is not Matching.MARKET_MAKER
         self._trails[symbol].follow(depth, list(filter(_rests, orders)) if queues else [])
         return self._trails[symbol]
+
+    def watched(self, symbol: str) -> Trail | None:
+        """For a panel that shows its past."""
+        if trail := self.trail(symbol):
+            trail.watch()
+        return trail
 
 
 def _rests(order: Order) -> bool:

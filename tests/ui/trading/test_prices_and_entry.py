@@ -69,11 +69,11 @@ async def test_line_is_previewed_sent_once_and_remembered(bench, show, hands, or
     assert entry.field.text() == "買 10枚 米ドル/円 150.01 週末 c1"
 
 
-def test_place_in_the_queue_moves_up_with_trades_and_never_back():
+def test_place_in_the_queue_moves_up_with_trades_and_never_back(venues):
     at, price = datetime(2027, 3, 2, tzinfo=UTC), Decimal("7.1")
     request = OrderRequest(symbol="X", side=Side.BUY, quantity=5, price=price)
     order = Order(id="a", chain="a", request=request, dealer="", at=at)
-    trail = Trail(Depth(symbol="X", at=at, bids=((price, 40),)))
+    trail = Trail(venues.contract("TFX:USD/JPY"), Depth(symbol="X", at=at, bids=((price, 40),)))
     trail.follow(trail.depth, [order])
     order.move(Status.WORKING)
     places = []
