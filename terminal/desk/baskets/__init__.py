@@ -1,0 +1,1 @@
+"""Baskets: many orders, judged as a whole before any is sent."""
