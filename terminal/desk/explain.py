@@ -13,7 +13,7 @@ from terminal.core.positions import Pnl
 from terminal.core.statements import Line, Statement
 from terminal.core.text import Message
 from terminal.venues.books import Books
-from terminal.venues.requests import worst_case_lots
+from terminal.venues.requests import lot_margin, worst_case_lots
 from terminal.venues.venue import Clearing
 
 
@@ -164,9 +164,9 @@ class Workings:
         yield Step(Message("Less open P&L"), -self.statement.unrealised)
 
     def _order_margin(self) -> Iterator[Step]:
-        total, marks = ZERO, self._books.marks()
+        total, books = ZERO, self._books
         for symbol in self._exposed:
-            rate, lots = marks.margin(symbol), worst_case_lots(self._books, self._ledger, symbol)
+            rate, lots = lot_margin(books, symbol), worst_case_lots(books, self._ledger, symbol)
             total += rate * lots
             working = Message(
                 "{rate} × {lots}, if every live order filled", rate=self._money(rate), lots=lots

@@ -65,23 +65,34 @@ def withdrawable(books: Books, ledger: Ledger, currency: str, valuation: Valuati
 
 
 def worst_case_lots(books: Books, ledger: Ledger, symbol: str, buy: int = 0, sell: int = 0) -> int:
-    """The larger side if every live buy, or every live sell, filled, with these lots more."""
+    """The larger side if every live buy, or every live sell, filled, with these lots more.
+
+    Of an option only the written side counts: a buyer owes the premium, and no margin.
+    """
     position, account = ledger.position(symbol), ledger.account
     nets = account.closing is Closing.FIFO
     buy += books.pending(account.id, symbol, Side.BUY, None if nets else Effect.OPEN)
     sell += books.pending(account.id, symbol, Side.SELL, None if nets else Effect.OPEN)
+    if books.venues.contract(symbol).option:
+        return max(0, sell - position.net) if nets else position.short + sell
     if nets:
         return max(abs(position.net + buy), abs(position.net - sell))
     return max(position.long + buy, position.short + sell)
+
+
+def lot_margin(books: Books, symbol: str) -> Decimal:
+    """A written option counts as a lot of its future, which is about the most that it can lose."""
+    contract = books.venues.contract(symbol)
+    terms = books.terms.get(contract.underlying or "" if contract.option else symbol)
+    return terms.margin if terms else ZERO
 
 
 def worst_case_margin(books: Books, ledger: Ledger, currency: str) -> Decimal:
     """Order margin: base margin on positions and live orders, with the firm's add-on."""
     total = ZERO
     for symbol in {*ledger.positions, *books.live_symbols(ledger.account.id)}:
-        terms = books.terms.get(symbol)
-        if terms and books.venues.contract(symbol).margin_currency == currency:
-            total += terms.margin * worst_case_lots(books, ledger, symbol)
+        if books.venues.contract(symbol).margin_currency == currency:
+            total += lot_margin(books, symbol) * worst_case_lots(books, ledger, symbol)
     return total * (1 + ledger.account.add_on)
 
 
