@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QPushButton, QSizePolicy
 
 from terminal.api.practice import MoveClock
@@ -89,7 +89,7 @@ class ChainPanel(Panel):
             self._auction = auction
             self._show_columns(only_auction=True)
         self.open_button.setVisible(self._can_jump())
-        if rows and chain != self._centred:
+        if chain != self._centred and any(strike.at_the_money for strike in rows):
             self._centred = chain
             QTimer.singleShot(0, self, self._centre)  # once the table has its size
 
@@ -103,8 +103,8 @@ class ChainPanel(Panel):
             self.view.setCurrentIndex(views.index(state["view"]))
         self._show_columns(only_auction="tables" in state)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
         QTimer.singleShot(0, self, self._centre)
 
     def _bind(self) -> None:
@@ -134,14 +134,12 @@ class ChainPanel(Panel):
         self.facts.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.table.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.view.horizontalHeader().setSectionsClickable(False)
-        band = row(Label(tr("Calls"), bold=True), self.condition, self.facts)
+        band = row(Label(tr("Calls"), bold=True), self.condition, self.open_button, self.facts)
         band.addWidget(Label(tr("Puts"), bold=True))
-        band.setStretch(2, 1)
+        band.setStretchFactor(self.facts, 1)
         band.setSpacing(12)
         band.setContentsMargins(8, 2, 14, 2)
-        self.body.addLayout(
-            row(self.months, None, self.open_button, self.future, self.view, margin=4)
-        )
+        self.body.addLayout(row(self.months, None, self.future, self.view, margin=4))
         self.body.addLayout(band)
         self.body.addWidget(self.table, 1)
         self.setFocusProxy(self.table)
@@ -185,10 +183,10 @@ class ChainPanel(Panel):
         expires = venue_for(desk, chain).expires_at(chain)
         days = (expires.date() - desk.clock.now().astimezone(expires.tzinfo).date()).days
         facts = [tr("Expires {day} (days left: {days})", day=expires.date(), days=days)]
+        middle = next((r.halves[OptionKind.CALL].series for r in rows if r.at_the_money), None)
         if session.phase is not Phase.OPEN and session.opens_at:
             facts.insert(0, tr("Opens at {time}", time=self.bench.time(session.opens_at)))
-        middle = next((r.halves[OptionKind.CALL].series for r in rows if r.at_the_money), None)
-        if middle and (volatility := analyst.volatility(middle)):
+        elif middle and (volatility := analyst.volatility(middle)):
             facts.append(tr("At-the-money IV {percent}", percent=percent(volatility)))
         self.facts.setText("  ·  ".join(facts))
 

@@ -89,7 +89,7 @@ class HalfColumn(Column[Strike]):
 
 
 def columns() -> list[Column[Strike]]:
-    strike = Column[Strike](
+    strike: Column[Strike] = Column(
         Message("Strike"),
         lambda row: f"▸ {row.price}" if row.at_the_money else f"{row.price}",
         Kind.NUMBER,

@@ -97,7 +97,7 @@ class PayoffChart(QWidget):
             painter.setPen(theme.colour(Token.MUTED))
             box = QRectF(0, y - line / 2, left - _GAP, line)
             painter.drawText(box, _Align.AlignRight | _Align.AlignVCenter, figure(gain, 0))
-        width = theme.width(8)
+        width = theme.width(7)
         for price in _round_steps(payoff.low, payoff.high, max(2, int(plot.width() // width))):
             box = QRectF(self._point(payoff, price, 0).x() - width / 2, plot.bottom(), width, line)
             if box.right() - theme.width(1) <= self.width():
@@ -160,8 +160,8 @@ class PayoffChart(QWidget):
 
 
 def _round_steps(low: float, high: float, most: int) -> Iterator[float]:
-    """At most so many round figures between the two."""
-    rough = (high - low) / most
+    """About so many round figures between the two."""
+    rough = (high - low) / (most + 1)
     unit = 10.0 ** floor(log10(rough))
     step = next(unit * times for times in (1, 2, 2.5, 5, 10) if unit * times >= rough)
     return (n * step for n in range(ceil(low / step), floor(high / step) + 1))

@@ -145,6 +145,7 @@ class StrategyPanel(Panel):
             toggle.setAccessibleName(str(label(side)))
             toggle.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             set_tone(toggle, side_token(side))
+            toggle.setMinimumWidth(self.bench.theme.width(18))
             group.addButton(toggle)
         self.sides[Side.BUY].setChecked(True)
         self.lots.setFixedWidth(self.bench.theme.width(7))
@@ -153,7 +154,7 @@ class StrategyPanel(Panel):
         set_tone(self.ticket_button, Token.ACCENT, solid=True)
         page = QWidget()
         left = QVBoxLayout(page)
-        left.setContentsMargins(6, 6, 2, 2)
+        left.setContentsMargins(6, 0, 2, 2)
         left.setSpacing(4)
         left.addLayout(
             row(self.shape, button(add, tr("Add a leg")), button(hedge, tr("Hedge")), None)
@@ -168,7 +169,6 @@ class StrategyPanel(Panel):
         both = QHBoxLayout()
         both.addWidget(scroll)
         both.addWidget(self.chart, 1)
-        self.body.addLayout(both, 1)
         self.body.addLayout(
             row(
                 *self.sides.values(),
@@ -179,10 +179,11 @@ class StrategyPanel(Panel):
                 self.ticket_button,
                 None,
                 button(ladder, tr("Ladder")),
-                button(ask, tr("Request a quote…")),
+                button(ask, tr("Request…")),
                 margin=6,
             )
         )
+        self.body.addLayout(both, 1)
         self.setFocusProxy(self.shape)
 
     def _build(self) -> Contract | Violation | None:
