@@ -23,6 +23,7 @@ from terminal.ui.kit import (
     button,
     row,
     set_tone,
+    short_symbol,
     side_token,
 )
 from terminal.ui.trading import actions, preview
@@ -45,7 +46,7 @@ class Ticket(Panel):
         self._sent_id = ""
         self._ready = self._editing = False
         self.form, self.account = TicketForm(bench), AccountPicker(bench)
-        self.violations = ViolationsView()
+        self.violations, self.series = ViolationsView(), Label(bold=True, wrap=True)
         self.figures = Label(tone=Token.MUTED, wrap=True)
         self.notice, self.outcome = Label(tone=Token.WARNING, wrap=True), Label(wrap=True)
         self._send_action = self.bind(actions.SEND, self._send, enabled=lambda: self._ready)
@@ -76,6 +77,8 @@ class Ticket(Panel):
     def refresh(self) -> None:
         form = self.form
         form.arrange()
+        self.series.setText(short_symbol(self.symbol))  # too long for the picker to show whole
+        self.series.setVisible(bool(self.contract.option or self.contract.legs))
         draft, missing = form.draft(), form.missing()
         verdict = self._check(draft) if draft else Verdict(form.problems())
         locked = self._sent is not None
@@ -198,7 +201,9 @@ class Ticket(Panel):
         set_tone(self.send_button, side_token(side), solid=True)
 
     def _lay_out(self) -> None:
-        scroll = scrolling(self.form, self.violations, self.notice, self.figures, self.outcome)
+        scroll = scrolling(
+            self.series, self.form, self.violations, self.notice, self.figures, self.outcome
+        )
         self.send_button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         top, bottom = row(margin=6), row(margin=6)
         top.addWidget(self.product_bar(), 3)
