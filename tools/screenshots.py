@@ -52,7 +52,7 @@ class Picture(NamedTuple):
 
 MANUAL = (
     Picture("window", "fx", size=LARGE),
-    *(Picture(name, name) for name in TITLES),
+    *(Picture(name, name) for name in TITLES if name != "baskets"),
     Picture("japanese", "fx", "ja", dark=False),
 )
 EVERY = tuple(

@@ -15,6 +15,8 @@ TITLES = {
     "options": Message("Options"),
     "back-office": Message("Back office"),
     "blocks": Message("Block trades"),
+    "charts": Message("Charts"),
+    "baskets": Message("Baskets"),
 }
 
 _WIDE = 1700  # pixels

@@ -128,10 +128,13 @@ class PracticeBar(QFrame):
             await self.replay(paths)
 
     async def _load_download(self) -> None:
+        from terminal.ui.charts.downloads import Downloads
+
         for path in await self._bench.choose_files(tr("Load TFX's daily download")):
             if await self._send(LoadSettlements(file=str(path.absolute()))):
                 text = Message("The exchange now settles by {file}.", file=path.name)
                 self._bench.tell(text)
+                await Downloads.of(self._bench).load([path])
 
     async def _jump(self, phase: Phase) -> None:
         if (to := self._next(phase)) is None:
