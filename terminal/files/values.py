@@ -21,6 +21,8 @@ _Choice = TypeVar("_Choice", bound=StrEnum)
 _LONGEST = 40
 _BLANKS = frozenset({"", "-", "--", "–", "—", "―", "ー", "n/a", "none", "null", "なし"})
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_KANA_KEYS = {"。": ".", "ー": "-", "・": "/"}  # what those keys type in an IME's kana mode
+_KANA_IN_FIGURES = re.compile(r"(?<=\d)[。ー・](?=\d)|(?<!\S)ー(?=\d)")
 _CURRENCY_SIGNS = "¥\\円$€£ "  # Shift-JIS writes the yen sign as a backslash
 _NUMBER = {
     mark: re.compile(
@@ -86,7 +88,8 @@ _EFFECTS = _names(
 
 def tidy(text: str) -> str:
     """In ordinary width, without padding or invisible characters."""
-    return unicodedata.normalize("NFKC", text).translate(_INVISIBLE).strip()
+    text = unicodedata.normalize("NFKC", text).translate(_INVISIBLE).strip()
+    return text if text.isascii() else _KANA_IN_FIGURES.sub(lambda m: _KANA_KEYS[m[0]], text)
 
 
 def is_blank(text: str) -> bool:
@@ -107,7 +110,7 @@ def parse_price(text: str, mark: Mark | None = None) -> Decimal:
         raise BadValueError(
             Message("“{text}” is not a price. Write one such as 150.005.", text=_shown(text))
         )
-    if "." in text or "．" in text:
+    if "." in tidy(text):
         # Reading 150.005 as 150005 is never worth the risk, even among decimal commas.
         mark = None if mark == "," else "."
     return _settle(text, readings, mark)

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QCoreApplication, QLibraryInfo, QLocale, QTranslator
 
+from terminal.core.resources import resource
 from terminal.core.text import LANGUAGES, use_language
 
 
@@ -17,7 +18,8 @@ def speak(application: QCoreApplication, preference: str = "") -> None:
     use_language(language)
     if language != "en":
         QLocale.setDefault(QLocale(language))
-        translator = QTranslator(application)
         folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
-        if translator.load(f"qtbase_{language}", folder):
-            application.installTranslator(translator)
+        for file in (f"{folder}/qtbase_{language}", resource("translations", language, "qt.qm")):
+            translator = QTranslator(application)
+            if translator.load(str(file)):
+                application.installTranslator(translator)

@@ -37,7 +37,7 @@ class CorrectionsPanel(Panel):
         self.fills, self.applications = self._fills(), self._applications()
         self.tabs = QTabWidget()
         self.tabs.addTab(self.fills, tr("Today's fills"))
-        self.tabs.addTab(self.applications, tr("Applications"))
+        self.tabs.addTab(self.applications, tr("Applications", meaning="for corrections"))
         self.body.addWidget(self.tabs)
         self.setFocusProxy(self.tabs)
         correct = self.bind(

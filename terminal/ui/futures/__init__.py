@@ -10,7 +10,7 @@ from terminal.ui.kit import Group, PanelSpec, Workbench, lazy
 PANELS = (
     PanelSpec(
         "contract",
-        Message("Contract"),
+        Message("Contract", meaning="its particulars"),
         lazy(f"{__name__}.contract:ContractPanel"),
         Group.MARKET,
         many=True,

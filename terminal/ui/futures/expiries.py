@@ -9,6 +9,7 @@ from terminal.desk.roll import later_months
 from terminal.ui.futures.actions import ROLL
 from terminal.ui.futures.roll import RollForm
 from terminal.ui.kit import Column, Kind, Label, Panel, Table, Token, Workbench, button
+from terminal.ui.kit.fields import take_full_width
 from terminal.ui.risk import cells
 from terminal.venues.sheets import holiday_warnings
 
@@ -26,6 +27,7 @@ class ExpiriesPanel(Panel):
         )
         self.all_months = QCheckBox(tr("All months"))
         self.days = QSpinBox(maximum=MOST_DAYS_AHEAD)
+        take_full_width(self.days)
         self.days.setKeyboardTracking(False)
         self.days.setAccessibleName(tr("Days of warning"))
         self.days.setValue(self._expiries.days_ahead)

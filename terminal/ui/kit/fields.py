@@ -4,9 +4,9 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QInputMethodEvent, QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit
 
 from terminal.core.contracts import Contract
 from terminal.core.money import MAX_LOTS, is_sane
@@ -22,6 +22,19 @@ _STEPS: dict[int, int] = {
     Qt.Key.Key_PageDown: -10,
 }
 _NOTCH = 120
+
+
+def take_full_width(*boxes: QAbstractSpinBox) -> None:
+    """Qt's own boxes for numbers, dates and times ignore an IME's full-width digits."""
+    for box in boxes:
+        box.installEventFilter(_Narrowing(box))
+
+
+class _Narrowing(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QInputMethodEvent) and (typed := event.commitString()):
+            event.setCommitString(tidy(typed), event.replacementStart(), event.replacementLength())
+        return False
 
 
 class _Field(QLineEdit, Generic[T]):

@@ -24,6 +24,7 @@ from terminal.ui.kit import (
     Workbench,
     button,
 )
+from terminal.ui.kit.fields import take_full_width
 from terminal.ui.notices import GIVE
 
 _SUBJECTS = {
@@ -80,6 +81,7 @@ class NoticeForm(CheckedForm):
         self.hours = [QTimeEdit(QTime(hour, 0)) for hour in (9, 15)]
         for field in self.hours:
             field.setDisplayFormat("HH:mm")
+        take_full_width(self.day, *self.hours)
         self.remark = QLineEdit(maxLength=500)
         self.add(tr("Subject"), self.subject)
         self.add(tr("Margin a lot"), self.margin)

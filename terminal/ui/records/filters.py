@@ -1,6 +1,5 @@
 """The fields that say what to look for in the record."""
 
-import unicodedata
 from datetime import date
 
 from PySide6.QtCore import Signal
@@ -12,6 +11,7 @@ from terminal.desk.audit.query import Query
 from terminal.desk.audit.rows import TOPIC_NAMES, Topic
 from terminal.files.dates import read_date
 from terminal.files.lines import LineError
+from terminal.files.values import tidy
 from terminal.ui.kit import AccountPicker, Token, Workbench, row, set_tone
 
 
@@ -63,7 +63,7 @@ class Filters(QWidget):
 
 
 def _date(field: QLineEdit) -> date | None:
-    text = unicodedata.normalize("NFKC", field.text()).strip()
+    text = tidy(field.text())
     set_tone(field, Token.ERROR)
     try:
         day = read_date(text) if text else None

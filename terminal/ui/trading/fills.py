@@ -68,7 +68,7 @@ class Fills(Panel):
                 Message("Price"), lambda f: contract(f).format(f.price), Kind.PRICE, tone=dimmed
             ),
             Column(
-                Message("Trade", meaning="id"),
+                Message("Trade", meaning="how it came about"),
                 lambda f: Message("Reversed") if is_reversed(f) else label(f.origin),
                 tone=lambda f: Token.WARNING if is_reversed(f) else Token.MUTED,
                 wash=lambda f: Token.WARNING if is_reversed(f) else None,
