@@ -122,6 +122,7 @@ class TradeReversed(AccountEvent):
     kind: Literal["trade-reversed"] = "trade-reversed"
     fill_id: str
     day: date
+    explained: bool = False  # the event that says why comes next
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,6 +12,7 @@ from terminal.core.money import ZERO, format_money, plain
 from terminal.core.orders import Fill, Origin
 from terminal.core.statements import Line, Statement
 from terminal.core.text import Message, tr
+from terminal.desk.aftertrade.documents import monthly_grid, open_options
 from terminal.desk.audit.closes import Close, Holding, Sheet
 from terminal.desk.audit.entries import FORM_NAMES, Form
 from terminal.files.documents import Document, Fields, Grid, Head, Heading, Paragraph, Part, Text
@@ -139,7 +140,7 @@ class Drafter:
             yield from _margin(statement)
 
     def _monthly(self, sheet: Sheet) -> Iterator[Part]:
-        """The six items of TFX Outline I.2(1), in its order."""
+        """The six items of TFX Outline I.2(1), in its order. Options have items of their own."""
         yield Paragraph(
             Message("These trades were open in your account. Please tell us at once of any error.")
         )
@@ -153,8 +154,14 @@ class Drafter:
                 self._price(h.symbol, h.lot.price),
             ]
             for h in sheet.holdings
+            if not self.venues.contract(h.symbol).option
         ]
-        yield Grid([_PRODUCT, _DAY, _MATCHED, _SIDE, _LOTS, _PRICE], rows)
+        if rows:
+            yield Grid([_PRODUCT, _DAY, _MATCHED, _SIDE, _LOTS, _PRICE], rows)
+        lots = ((holding.symbol, holding.lot) for holding in sheet.holdings)
+        if options := open_options(self.venues, sheet.account, lots):
+            yield Heading(Message("Options"))
+            yield monthly_grid(options)
         yield self._zone_note()
         if sheet.account.electronic_notices:
             yield Paragraph(

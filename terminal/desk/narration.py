@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
+from terminal.api.trades import TradeCancelled
 from terminal.core import events
 from terminal.core.events import Event
 from terminal.core.labels import label
 from terminal.core.money import format_money
-from terminal.core.orders import OrderRequest, Status
+from terminal.core.orders import OrderRequest, Origin, Status
 from terminal.core.text import Message
 from terminal.core.violations import Violation
 from terminal.desk import entries
+from terminal.desk.aftertrade.words import cancellation
 from terminal.desk.limits import Mode
 from terminal.desk.notes import Severity, Topic
 from terminal.desk.state import TAKEN_OVER, DeskState
@@ -107,6 +109,8 @@ def _order(kind: type[Event], order: Message, why: Sequence[Violation]) -> Told 
 
 def _trading(event: Event) -> Told | None:
     match event:
+        case events.Traded(fill=fill) if fill.origin is Origin.GIVE_UP:
+            return None  # the give-up's own news says it
         case events.Traded(fill=fill):
             text = Message(
                 "Filled: {account}: {side} {quantity} {symbol} at {price}",
@@ -117,8 +121,18 @@ def _trading(event: Event) -> Told | None:
                 price=fill.price,
             )
             return Topic.FILL, text, INFO
-        case events.TradeReversed():
+        case events.TradeReversed(explained=False):
             return Topic.FILL, Message("Trade {id} was reversed.", id=event.fill_id), WARNING
+        case events.EffectGiven():
+            text = Message(
+                "Trade {id} of {account} is now marked “{effect}”.",
+                id=event.fill_id,
+                account=event.account,
+                effect=label(event.effect),
+            )
+            return Topic.ORDER, text, INFO
+        case TradeCancelled():
+            return Topic.FILL, cancellation(event.fill, event.cause), ERROR
         case events.ClosedOut():
             text = Message(
                 "{account}: {quantity} lots of {symbol} closed out.",

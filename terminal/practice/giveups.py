@@ -122,7 +122,13 @@ class GiveUpOffice(Department):
             yield from found
         else:  # Rule 33.2: one trade is extinguished, and another made on the same terms
             exchange.emit(
-                TradeReversed(at=exchange.now, account=fill.account, fill_id=fill.id, day=fill.day)
+                TradeReversed(
+                    at=exchange.now,
+                    account=fill.account,
+                    fill_id=fill.id,
+                    day=fill.day,
+                    explained=True,
+                )
             )
             new = exchange.trade(
                 item.terms.clearing_account,

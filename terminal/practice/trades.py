@@ -118,7 +118,11 @@ class TradeOffice(Department):
         for each in reversed(fills):
             # A future's variation is paid at the close, and comes back on the next day.
             day = each.day if api.procedures(books, each) else venue.trading_day(now)
-            exchange.emit(TradeReversed(at=now, account=each.account, fill_id=each.id, day=day))
+            exchange.emit(
+                TradeReversed(
+                    at=now, account=each.account, fill_id=each.id, day=day, explained=True
+                )
+            )
             exchange.emit(
                 api.TradeCancelled(at=now, account=each.account, fill=each, cause=command.cause)
             )

@@ -12,7 +12,7 @@ from terminal.core.accounts import Account
 from terminal.core.contracts import venue_of
 from terminal.core.events import Event
 from terminal.core.ledger import Ledger
-from terminal.core.orders import Fill
+from terminal.core.orders import Fill, Origin
 from terminal.core.positions import Lot
 from terminal.core.statements import Statement
 from terminal.core.text import InputError, tr
@@ -158,6 +158,9 @@ class _Fold:
                 venue = venue_of(event.symbol)
                 if event.day == self._latest.get(venue):  # just after the close, which it restates
                     self._state(books.ledgers[event.account], venue)
+        late = changed_trade(books, event)
+        if late and late.day == self._latest.get(venue := venue_of(late.symbol)):
+            self._state(books.ledgers[late.account], venue)
 
     def result(self) -> Close:
         sheets = {id: sheet for id, sheet in self._sheets.items() if id in self._lots}
@@ -190,7 +193,7 @@ class _Fold:
         sheet = self._sheets.setdefault(id, Sheet(ledger.account))
         sheet.account, sheet.statements = ledger.account, dict(ledger.statements)
         sheet.moves += self._moves.pop(id, [])
-        ours = {s: list(p.lots) for s, p in ledger.positions.items() if venue_of(s) == venue}
+        ours = {s: x for s, x in ledger.open_lots(at_close=True).items() if venue_of(s) == venue}
         self._lots[id] = {s: x for s, x in self._lots[id].items() if venue_of(s) != venue} | ours
 
     def _sheet(self, account: str) -> Sheet | None:
@@ -204,6 +207,18 @@ class _Fold:
         held = {lot.id for position in positions for lot in position.lots}
         for id in [id for id, fill in books.fills.items() if fill.day < day and id not in held]:
             del books.fills[id]
+
+
+def changed_trade(books: Books, event: Event) -> Fill | None:
+    """The trade that an event adds to, or changes in, that trade's own day."""
+    match event:
+        case events.Traded(fill=fill) if fill.origin is Origin.GIVE_UP:
+            return fill
+        case events.EffectGiven():
+            return books.fills.get(event.fill_id)
+        case events.TradeReversed() if old := books.fills.get(event.fill_id):
+            return old if old.day == event.day else None
+    return None
 
 
 def _occasion(form: Form, account: str, day: date) -> tuple[Form, str, date]:

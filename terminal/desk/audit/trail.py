@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from terminal.api.giveups import GiveUpReported
+from terminal.api.trades import TradeCancelled
 from terminal.core import events
 from terminal.core.accounts import AccountKind
 from terminal.core.events import Event
@@ -92,8 +94,12 @@ def _mentioned(event: Event) -> list[str]:
             return [f"order {event.order_id}", f"account {event.account}"]
         case events.Traded(fill=fill):
             return [f"order {fill.order_id or fill.id}", f"account {fill.account}"]
-        case events.TradeReversed():
+        case events.TradeReversed() | events.EffectGiven():
             return [f"trade {event.fill_id}"]
+        case TradeCancelled():
+            return [f"trade {event.fill.id}"]
+        case GiveUpReported():  # the other member's account is not the firm's to file it under
+            return [f"account {event.account}"]
     return [f"account {account}" for account in wording.accounts_in(event)]
 
 

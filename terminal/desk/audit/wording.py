@@ -8,6 +8,8 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from terminal.api.giveups import AgreementReported, GiveUpReported, GiveUpStatus
+from terminal.api.trades import TradeCancelled, TradesConfirmed
 from terminal.core import events
 from terminal.core.events import Event
 from terminal.core.labels import label
@@ -16,6 +18,7 @@ from terminal.core.orders import Origin, Side, Status
 from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.desk import entries
+from terminal.desk.aftertrade import words
 from terminal.desk.audit.entries import FORM_NAMES, DocumentIssued
 from terminal.desk.audit.reader import Foreign
 from terminal.desk.audit.rows import Row, Topic
@@ -35,6 +38,7 @@ _MODES = {
 def describe(row: Row, event: Event) -> None:
     """What the exchange does to an order stays under its dealer's name."""
     said = _instruction(event) or _order(event) or _clearing(event) or _control(event)
+    said = said or _after_trade(row, event)
     row.topic, row.action, row.details = said or _other(row, event)
     if isinstance(event, entries.Entry | events.OrderCancelled | events.CashMoved):
         row.user = event.by
@@ -142,6 +146,34 @@ def _clearing(event: Event) -> Said | None:
             )
             issued = Message("Issued for e-delivery"), Message("Issued for printing")
             return Topic.DOCUMENT, issued[not event.electronic], text
+    return None
+
+
+def _after_trade(row: Row, event: Event) -> Said | None:
+    match event:
+        case events.EffectGiven():
+            row.user = event.by
+            return Topic.TRADE, Message("Open or close given"), label(event.effect)
+        case TradesConfirmed():
+            row.user = event.by
+            return Topic.TRADE, Message("Trades confirmed"), ", ".join(event.fills)
+        case TradeCancelled():
+            row.user = ""
+            return (
+                Topic.TRADE,
+                Message("Trade cancelled by the exchange"),
+                words.CAUSES[event.cause],
+            )
+        case GiveUpReported(give_up=item):
+            row.user = item.given_by if item.status is GiveUpStatus.PENDING else item.answered_by
+            row.symbol, row.side, row.day = item.fill.symbol, item.fill.side, item.fill.day
+            row.price, row.quantity = item.fill.price, item.fill.quantity
+            row.trade = item.fill.id if event.account == item.fill.account else item.new_fill or ""
+            action = Message("Give-up: {status}", status=words.STATUSES[item.status])
+            return Topic.TRADE, action, words.give_up(item)
+        case AgreementReported():
+            row.user = event.by
+            return Topic.ACCOUNT, Message("Give-up agreement"), words.agreement(event.agreement)
     return None
 
 

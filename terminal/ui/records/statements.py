@@ -2,11 +2,12 @@
 
 import asyncio
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QSpinBox
 
@@ -14,7 +15,7 @@ from terminal.core.accounts import AccountKind, Right
 from terminal.core.events import ClosedOut, Event, Settled
 from terminal.core.money import format_money
 from terminal.core.text import Message, tr
-from terminal.desk.audit.closes import Catalogue, Close, Sheet, read_close
+from terminal.desk.audit.closes import Catalogue, Close, Sheet, changed_trade, read_close
 from terminal.desk.audit.entries import FORM_NAMES, DocumentIssued, Form
 from terminal.desk.audit.progress import Progress
 from terminal.desk.customer_notices import Drafter, excuse, shortfalls
@@ -50,6 +51,9 @@ class _Closes:
                 self.count += 1
             case ClosedOut() if ledger := self._desk.books.ledgers.get(event.account):
                 self.count += any(each.day == event.day for each in ledger.statements.values())
+            case _ if fill := changed_trade(self._desk.books, event):
+                ledger = self._desk.books.ledgers.get(fill.account)
+                self.count += ledger is not None and fill.symbol in ledger.closed
 
     def tend(self) -> None:
         """It minds no deadline."""
@@ -82,6 +86,11 @@ class StatementsPanel(Panel):
         if self._seen != self._closes.count:
             self._seen = self._closes.count
             self.status.start(self._read)
+
+    def restore_state(self, state: Mapping[str, Any]) -> None:
+        super().restore_state(state)
+        if (index := self.form.findData(state.get("form"))) >= 0:
+            self.form.setCurrentIndex(index)
 
     def due(self, sheets: Sequence[Sheet]) -> list[Sheet]:
         if self._form is not Form.STATEMENT and not self.desk.user.may(Right.ADMINISTER):

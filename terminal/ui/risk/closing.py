@@ -1,6 +1,6 @@
 """Closes lots, positions or an account, after one confirmation that lists all that will go."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -43,7 +43,10 @@ class Plan:
     offsets: tuple[Offset, ...] = ()
 
 
-async def close(bench: Workbench, targets: Sequence[Target]) -> None:
+async def close(
+    bench: Workbench, targets: Sequence[Target], wanted: Callable[[], bool] = lambda: True
+) -> None:
+    """`wanted` is asked after the confirmation, for a reason to close that may have passed."""
     desk, text = bench.desk, ""
     while (plans := _plans(desk, targets))[0].orders or plans[0].offsets:
         doubts = _doubts(desk, plans)
@@ -53,7 +56,7 @@ async def close(bench: Workbench, targets: Sequence[Target]) -> None:
             choices = [first, tr("Trade both sides")]
         text += _question(desk, targets, plans, doubts)
         chosen = await bench.ask(tr("Close at the market"), text, [*choices, tr("Cancel")])
-        if chosen is None or chosen == len(plans):
+        if chosen is None or chosen == len(plans) or not wanted():
             return
         if _terms(_plans(desk, targets)) == _terms(plans):
             await _carry_out(bench, targets, chosen, doubts)

@@ -1,0 +1,1 @@
+"""What follows an option trade: confirmation, open or close, give-ups, and reports."""
