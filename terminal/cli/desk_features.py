@@ -1,5 +1,8 @@
 """The features that every running desk starts, whether or not a panel shows them."""
 
+from terminal.desk.aftertrade.giveups import GiveUps
+from terminal.desk.aftertrade.reports import PositionReports
+from terminal.desk.aftertrade.trades import OptionTrades
 from terminal.desk.blocks.feature import Blocks
 from terminal.desk.corrections import Corrections
 from terminal.desk.delivery.deltas import OptionDeltas
@@ -9,7 +12,6 @@ from terminal.desk.exercise import Exercise
 from terminal.desk.expiries import Expiries
 from terminal.desk.shortfalls import Shortfalls
 
-# fmt: off
 DESK_FEATURES: tuple[type[Feature], ...] = (
     Shortfalls,
     Blocks,
@@ -18,5 +20,7 @@ DESK_FEATURES: tuple[type[Feature], ...] = (
     OptionDeltas,
     Deliveries,
     Expiries,
+    GiveUps,
+    OptionTrades,
+    PositionReports,
 )
-# fmt: on
