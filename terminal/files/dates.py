@@ -1,6 +1,7 @@
 """Dates and time zones as vendors and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, date, timedelta, timezone, tzinfo
 from functools import lru_cache
@@ -60,7 +61,7 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
 @lru_cache(maxsize=64)
 def find_zone(text: str) -> tzinfo | None:
     """An IANA name in any case, or an offset such as `UTC-5` or `-05:00`."""
-    name = text.strip().replace("−", "-").upper()
+    name = unicodedata.normalize("NFKC", text).strip().replace("−", "-").upper()
     if name in _FIXED:
         return _FIXED[name]
     if found := _OFFSET.fullmatch(name):
