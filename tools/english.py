@@ -24,7 +24,7 @@ _FOR_PROGRAMMERS = re.compile(
 _IN_ENGLISH = ("terminal/cli/rehears", "terminal/practice/")
 _WORD = re.compile(r'(?<![\w./:"-])(?!kawase|Kawase|https?:)[A-Za-z][a-z]{2,}(?![\w/=-])')
 _CITES = re.compile(r"(?!SELECT|AND |CREATE|INSERT|PRAGMA)[A-Z][A-Za-z]+[ ,].*\S")
-_CITING = ("core", "venues", "api", "desk", "files", "practice")
+_CITING = ("core", "venues", "api", "desk", "files", "practice", "gateways")
 _NAMING_KEYS = ("name", "rule", "edition", "netting")
 _WORDED = ("terminal/core/events.py", "terminal/desk/entries.py", "terminal/practice/memos.py")
 

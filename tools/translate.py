@@ -8,8 +8,9 @@ from pathlib import Path
 import polib
 
 from terminal.core.resources import resource
-from terminal.core.text import PLACEHOLDER
-from tools.sources import Key, templates
+from terminal.core.text import PLACEHOLDER, named, use_language
+from tools import english
+from tools.sources import Key, misuses, modules, templates
 
 MESSAGES = resource("translations", "ja", "messages.po")
 NAMES = resource("translations", "ja", "names.po")
@@ -42,13 +43,26 @@ def mistakes(catalogue: polib.POFile) -> Iterator[str]:
             yield f"placeholders differ: {key(entry)}"
 
 
+def unmarked() -> list[str]:
+    checks = (misuses, english.bare)
+    return [line for module in modules().items() for check in checks for line in check(*module)]
+
+
+def unnamed(*others: str) -> list[str]:
+    """The names that still show English, once Japanese is in use."""
+    names = dict.fromkeys((*english.names(), *others))
+    return [name for name in names if english.has_english(str(named(name)))]
+
+
 def main() -> int:
     argparse.ArgumentParser(prog="python -m tools.translate", description=__doc__).parse_args()
     catalogues = {MESSAGES: updated(read(MESSAGES), templates()), NAMES: read(NAMES)}
     for path, catalogue in catalogues.items():
         path.write_text(str(catalogue), "utf-8", newline="\n")
         catalogue.save_as_mofile(str(path.with_suffix(".mo")))
+    use_language("ja")
     left = [line for catalogue in catalogues.values() for line in mistakes(catalogue)]
+    left += [*unmarked(), *(f"names.po lacks a phrase of: {name!r}" for name in unnamed())]
     print(*left, f"Left to do: {len(left)}", sep="\n")
     return 1 if left else 0
 

@@ -4,6 +4,8 @@
 <TS version="2.1" language="ja">
 <context>
   <name>QObject</name>
+  <message><source>Minimize</source><translation>最小化</translation></message>
+  <message><source>Pin Active Tab (Press Ctrl to Pin Group)</source><translation>このタブを固定</translation></message>
   <message><source>Close Tab</source><translation>タブを閉じる</translation></message>
   <message><source>List All Tabs</source><translation>タブの一覧</translation></message>
   <message><source>Detach Group</source><translation>グループを切り離す</translation></message>
@@ -16,6 +18,7 @@
 </context>
 <context>
   <name>ads::CDockAreaTitleBar</name>
+  <message><source>Pin Active Tab (Press Ctrl to Pin Group)</source><translation>このタブを固定</translation></message>
   <message><source>Detach</source><translation>切り離す</translation></message>
   <message><source>Detach Group</source><translation>グループを切り離す</translation></message>
   <message><source>Close</source><translation>閉じる</translation></message>
