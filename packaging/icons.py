@@ -5,7 +5,7 @@ import struct
 from PySide6.QtCore import QBuffer, QSize
 from PySide6.QtGui import QImageReader, QImageWriter
 
-from tools import ROOT, BuildError
+from common import ROOT, BuildError
 
 SVG = ROOT / "resources" / "icons" / "kawase.svg"
 SIZES = (16, 24, 32, 48, 64, 256)

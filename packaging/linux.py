@@ -8,8 +8,8 @@ from pathlib import Path
 
 import icons
 import payload
+from common import HERE, ROOT, VERSION, BuildError, files_in, run, template, write
 from notices import SBOM, Part, add_notices, libraries
-from tools import HERE, ROOT, VERSION, BuildError, files_in, run, template, write
 
 DEB, ARCHIVE = f"kawase_{VERSION}_amd64.deb", f"kawase-{VERSION}-linux-x64.tar.xz"
 # Tools for developers, and modules that would link to GPL libraries such as readline.
@@ -20,7 +20,7 @@ _LEFT_OUT = shutil.ignore_patterns(
     *("_crypt*", "nis.*", "ossaudiodev*"),
 )
 # Qt needs these, and many desktops lack them. The archive cannot ask a package manager.
-_CARRIED = {
+CARRIED = {
     "libxcb-cursor.so.0": "libxcb-cursor0",
     "libxcb-icccm.so.4": "libxcb-icccm4",
     "libxcb-image.so.0": "libxcb-image0",
@@ -40,7 +40,7 @@ def build(scratch: Path, out: Path) -> None:
     _pack_deb(tree, program, out / DEB)
     shutil.copy(program / SBOM, out / f"{DEB}.cdx.json")
 
-    add_notices(program, parts + [_carry(program, *library) for library in _CARRIED.items()])
+    add_notices(program, parts + [_carry(program, *library) for library in CARRIED.items()])
     shutil.copy(icons.SVG, program)
     options = ("--owner=0", "--group=0", "--sort=name", "--use-compress-program=xz -3")
     run("tar", *options, "-cf", out / ARCHIVE, "-C", program.parent, program.name)

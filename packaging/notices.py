@@ -9,7 +9,7 @@ from pathlib import Path
 
 from packaging.utils import canonicalize_name
 
-from tools import ROOT, VERSION, BuildError, files_in, template, write
+from common import ROOT, VERSION, BuildError, files_in, template, write
 
 SBOM = "sbom.cdx.json"
 _COMMON = Path("/usr/share/common-licenses")

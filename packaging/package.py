@@ -13,7 +13,7 @@ from pathlib import Path
 import linux
 import runtime
 import windows
-from tools import ROOT, VERSION, BuildError, say, sha256, write
+from common import ROOT, VERSION, BuildError, say, sha256, write
 
 MOST_BYTES = 120 * 10**6
 CHECKSUMS = "SHA256SUMS"

@@ -14,7 +14,7 @@ from hatchling.builders.wheel import WheelBuilder
 from packaging.markers import Marker
 from packaging.utils import canonicalize_name
 
-from tools import PIP, ROOT, BuildError, files_in, remove, run, write
+from common import PIP, ROOT, BuildError, files_in, remove, run, write
 
 _QT_MODULES = {"QtCore", "QtGui", "QtWidgets"}  # and any other that Kawase's source names
 _QT_PLUGINS = ("qxcb", "qwindows", "qoffscreen", "qsvg", "qsvgicon", "qxdgdesktopportal")

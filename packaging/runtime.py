@@ -8,8 +8,8 @@ import urllib.request
 import zipfile
 from pathlib import Path
 
+from common import PIP, BuildError, run, say, sha256, write
 from notices import Part
-from tools import PIP, BuildError, run, say, sha256, write
 
 VERSION = "3.11.9"  # the last 3.11 that python.org built for Windows
 URL = f"https://www.python.org/ftp/python/{VERSION}/python-{VERSION}-embed-amd64.zip"

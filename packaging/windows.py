@@ -9,8 +9,8 @@ from xml.sax.saxutils import quoteattr
 
 import icons
 import payload
+from common import HERE, VERSION, files_in, run, template, write
 from notices import SBOM, Part, add_notices, libraries
-from tools import HERE, VERSION, files_in, run, template, write
 
 MSI = f"kawase-{VERSION}-x64.msi"
 UPGRADE_CODE = uuid.UUID(
