@@ -22,6 +22,7 @@ class Figure(StrEnum):
     ADVANCED = "advanced"
     CLOSED = "closed"
     OPEN = "open"
+    PREMIUM = "premium"
     EQUITY = "equity"
     BASE = "base"
     REQUIRED = "required"
@@ -35,6 +36,7 @@ NAMES = {
     Figure.ADVANCED: Message("Firm's advance"),
     Figure.CLOSED: Message("Closed P&L"),
     Figure.OPEN: Message("Open P&L"),
+    Figure.PREMIUM: Message("Option premium"),
     Figure.EQUITY: Message("Equity"),
     Figure.BASE: Message("Base amount"),
     Figure.REQUIRED: Message("Requirement"),
@@ -50,6 +52,10 @@ RULES = {
     ),
     Figure.CLOSED: Message("P&L of closed lots. It moves into cash on its settlement date."),
     Figure.OPEN: Message("What the open lots would make if closed now, swap points included."),
+    Figure.PREMIUM: Message(
+        "What the open options cost, with the premium that is still to be paid or received. It is "
+        "not P&L: it makes up for the premium's move in cash."
+    ),
     Figure.EQUITY: Message("Cash with all P&L. The margin ratio is equity over the base amount."),
     Figure.BASE: Message("For each product, the amount a lot times the larger of long and short."),
     Figure.REQUIRED: Message("The base amount, less gains and plus losses."),
@@ -91,6 +97,7 @@ class Workings:
             Figure.ADVANCED: lambda: [Step(Message("On deposit"), statement.advanced)],
             Figure.CLOSED: self._closed,
             Figure.OPEN: self._open,
+            Figure.PREMIUM: self._premium,
             Figure.EQUITY: self._equity,
             Figure.BASE: self._base,
             Figure.REQUIRED: self._required,
@@ -127,7 +134,7 @@ class Workings:
 
     def _closed(self) -> Iterator[Step]:
         for line in self.statement.lines:
-            if line.realised or line.closed != Pnl():
+            if (line.realised or line.closed != Pnl()) and not _is_premium(self._books, line):
                 yield Step(_symbol(line.symbol), line.realised, self._parts(line, line.closed))
 
     def _open(self) -> Iterator[Step]:
@@ -135,10 +142,18 @@ class Workings:
             if line.long or line.short:
                 yield Step(_symbol(line.symbol), line.unrealised, self._parts(line, line.open))
 
+    def _premium(self) -> Iterator[Step]:
+        for line in self.statement.lines:
+            if _is_premium(self._books, line):
+                yield Step(_symbol(line.symbol), line.unrealised, Message("Cost of the open lots"))
+                working = Message("Premium not yet in cash, apart from closed P&L")
+                yield Step(_symbol(line.symbol), line.realised, working)
+
     def _equity(self) -> Iterator[Step]:
         yield Step(NAMES[Figure.CASH], self.statement.cash)
-        yield Step(NAMES[Figure.CLOSED], self.statement.realised)
-        yield Step(NAMES[Figure.OPEN], self.statement.unrealised)
+        for figure, amount in beyond_cash(self._books, self.statement).items():
+            if amount or figure is not Figure.PREMIUM:
+                yield Step(NAMES[figure], amount)
 
     def _base(self) -> Iterator[Step]:
         for line in self.statement.lines:
@@ -160,8 +175,11 @@ class Workings:
         yield Step(NAMES[Figure.BASE], self.statement.base)
         if self.statement.locked:
             yield Step(Message("Plus the value of bought options"), self.statement.locked)
-        yield Step(Message("Less closed P&L"), -self.statement.realised)
-        yield Step(Message("Less open P&L"), -self.statement.unrealised)
+        parts = beyond_cash(self._books, self.statement)
+        yield Step(Message("Less closed P&L"), -parts[Figure.CLOSED])
+        yield Step(Message("Less open P&L"), -parts[Figure.OPEN])
+        if parts[Figure.PREMIUM]:
+            yield Step(Message("Less option premium"), -parts[Figure.PREMIUM])
 
     def _order_margin(self) -> Iterator[Step]:
         total, books = ZERO, self._books
@@ -187,9 +205,12 @@ class Workings:
 
     def _withdrawable(self) -> Iterator[Step]:
         statement = self.statement
+        closed = beyond_cash(self._books, statement)[Figure.CLOSED]
+        unpaid = Step(Message("Premium not yet in cash"), statement.realised - closed)
         steps = [
             Step(NAMES[Figure.CASH], statement.cash),
-            Step(NAMES[Figure.CLOSED], statement.realised),
+            Step(NAMES[Figure.CLOSED], closed),
+            *([unpaid] if unpaid.amount else []),
             Step(
                 Message("Open P&L, if a loss"), min(ZERO, statement.unrealised - statement.locked)
             ),
@@ -236,6 +257,22 @@ class Workings:
 
     def _money(self, amount: Decimal) -> str:
         return format_money(amount, self.statement.currency)
+
+
+def beyond_cash(books: Books, statement: Statement) -> dict[Figure, Decimal]:
+    """What equity has besides cash. A statement's own sums count premium in with P&L."""
+    lines = [line for line in statement.lines if _is_premium(books, line)]
+    unpaid = sum((line.realised for line in lines), ZERO)
+    cost = sum((line.unrealised for line in lines), ZERO)
+    return {
+        Figure.CLOSED: statement.realised - unpaid,
+        Figure.OPEN: statement.unrealised - cost,
+        Figure.PREMIUM: unpaid + cost,
+    }
+
+
+def _is_premium(books: Books, line: Line) -> bool:
+    return not (line.long or line.short) and books.venues.contract(line.symbol).is_chain
 
 
 def _symbol(symbol: str) -> Message:

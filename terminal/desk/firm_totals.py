@@ -15,7 +15,7 @@ from terminal.core.money import ZERO
 from terminal.core.statements import Statement
 from terminal.desk import entries
 from terminal.desk.desk import Desk
-from terminal.desk.explain import Figure, Workings
+from terminal.desk.explain import Figure, Workings, beyond_cash
 from terminal.desk.shortfalls import calls
 
 SLICE = 40  # accounts valued in one step: a few milliseconds
@@ -151,8 +151,8 @@ class FirmTotals:
         yield pool, Figure.EQUITY, statement.equity
         yield pool, Figure.SHORTFALL, statement.shortfall
         if statement.lines:
-            yield pool, Figure.CLOSED, statement.realised
-            yield pool, Figure.OPEN, statement.unrealised
+            for figure, amount in beyond_cash(self._desk.books, statement).items():
+                yield pool, figure, amount
             yield pool, Figure.BASE, statement.base
             yield pool, Figure.REQUIRED, statement.required
         if customer:

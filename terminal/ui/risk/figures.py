@@ -21,6 +21,7 @@ from terminal.ui.risk.explanation import Explanation
 _Sum = tuple[list[Step], str]  # the steps, and the rule
 
 _PNL = (Figure.CLOSED, Figure.OPEN)
+_RARE = (Figure.ADVANCED, Figure.PREMIUM)  # left out while they are nothing
 _SIDE_BY_SIDE = 85  # digits of width that hold both the table and an explanation
 _MOST_ACCOUNTS = 15
 _ADVANCES = {
@@ -120,8 +121,7 @@ class AccountFigures(_Figures):
     def show_statement(self, ledger: Ledger, live: Statement) -> None:
         books, close = self._bench.desk.books, ledger.statements.get(live.currency)
         both = Workings(books, ledger, live), Workings(books, ledger, close) if close else None
-        advances = live.advanced or (close and close.advanced)
-        figures = [figure for figure in Figure if advances or figure is not Figure.ADVANCED]
+        figures = [f for f in Figure if f not in _RARE or any(w and w.amount(f) for w in both)]
         self._show((_Row(NAMES[f], [_stated(w, f) for w in both]) for f in figures), live.currency)
 
 
@@ -152,6 +152,7 @@ class FirmFigures(_Figures):
             _Row(NAMES[f], [cell(pool, f, RULES[f]) for pool in (Pool.HOUSE, Pool.CUSTOMER)])
             for f in Figure
             if f is not Figure.ADVANCED and (live or f is not Figure.ORDER_MARGIN)
+            if f not in _RARE or any(totals.total(currency, pool, f, live=live) for pool in Pool)
         ]
         rows[1:1] = [
             _Row(name, [_Cell(), cell(Pool.ADVANCED, figure, rule)])

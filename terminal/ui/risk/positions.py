@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSplitter
 from terminal.core.accounts import Right
 from terminal.core.orders import Side
 from terminal.core.text import Message, tr
-from terminal.desk.explain import Figure
+from terminal.desk.explain import Figure, beyond_cash
 from terminal.desk.firm_totals import Pool
 from terminal.ui.kit import (
     Column,
@@ -138,7 +138,7 @@ class PositionsPanel(ValuedPanel):
         standing = totals.standings.get(self.bench.account)
         statements = standing.statements.values() if standing else ()
         return margin.total(
-            (s.unrealised if figure is Figure.OPEN else s.realised, s.currency) for s in statements
+            (beyond_cash(self.desk.books, s)[figure], s.currency) for s in statements
         )
 
     def _selected(self) -> None:
