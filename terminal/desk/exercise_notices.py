@@ -6,7 +6,7 @@ from terminal.api.exercise import Fate, OptionsEnded
 from terminal.core.contracts import Contract, OptionKind
 from terminal.core.labels import label
 from terminal.core.orders import Side
-from terminal.core.text import Message
+from terminal.core.text import Message, named
 from terminal.desk.desk import Desk
 from terminal.files.documents import Document, Fields, Paragraph, Part, Text
 from terminal.venues.options.venue import options_venue
@@ -60,7 +60,7 @@ def notice(desk: Desk, event: OptionsEnded, zone: tzinfo | None, letterhead: str
         text = Message(
             "Options that you had written were exercised, and these lots were assigned to your "
             "account ({rule}). The futures need margin from now on.",
-            rule=venue.exercise_rules["assignment"],
+            rule=named(venue.exercise_rules["assignment"]),
         )
         parts.append(Paragraph(text))
     return Document(

@@ -20,7 +20,6 @@ PANELS = (
         Message("Option chain"),
         lazy(f"{__name__}.chain:ChainPanel"),
         Group.MARKET,
-        many=True,
         available=_trades_options,
         actions=actions.CHAIN,
     ),

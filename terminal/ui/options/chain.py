@@ -67,11 +67,11 @@ class ChainPanel(Panel):
         self._show_columns()
         self._follow_product()
         self.product_changed.connect(self._follow_product)
-        self.months.picked.connect(self.invalidate)
+        self.months.picked.connect(self._month_picked)
         self.view.activated.connect(lambda _: self._show_columns())
         self.future.clicked.connect(self._choose_future)
         self.table.clicked.connect(self._clicked)
-        self.table.activated.connect(lambda _: self._choose(self._kind))
+        self.table.selection_changed.connect(self._moved)
 
     def refresh(self) -> None:
         self.months.relist()
@@ -124,7 +124,6 @@ class ChainPanel(Panel):
         bind(actions.LATER, partial(self.months.step, 1))
         jump = bind(actions.TO_OPEN, self._jump, enabled=self._can_jump)
         self.open_button = button(jump, tr("Jump to the open"), Token.ACCENT)
-        self.table.view.pressed.connect(lambda at: self._point_at(self.table.columns[at.column()]))
 
     def _lay_out(self) -> None:
         self.view.setAccessibleName(tr("Columns"))
@@ -204,24 +203,28 @@ class ChainPanel(Panel):
     def _follow_product(self) -> None:
         self._kind = self.contract.option or self._kind
         self.months.show_chain(chain_near(self.desk, self.contract, self.months.chain))
+        self.table.select(self.contract.strike)
+
+    def _month_picked(self) -> None:
+        """The keys act on the selected series, which is no longer in view."""
+        self.table.select()
+        self.refresh()
 
     def _half(self) -> Half | None:
         strike = self.table.current()
         return strike.halves[self._kind] if strike else None
 
-    def _point_at(self, column: Column[Strike]) -> None:
-        if isinstance(column, HalfColumn):
-            self._kind = column.option
+    def _moved(self) -> None:
+        """By the arrow keys. A click has yet to say which half it is in."""
+        if self.table.view.hasFocus() and not QApplication.mouseButtons():
+            self._choose(self._kind)
 
     def _clicked(self, strike: Strike, column: Column[Strike]) -> None:
         self.table.select(strike.price)
-        trade = column.trade if isinstance(column, HalfColumn) else None
-        if trade is None:
-            self._choose(self._kind)
-        elif QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self._to_strategy(trade)
-        else:
-            self._to_ticket(trade)
+        self._choose(column.option if isinstance(column, HalfColumn) else self._kind)
+        if isinstance(column, HalfColumn) and column.trade:
+            adds = QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier
+            (self._to_strategy if adds else self._to_ticket)(column.trade)
 
     def _choose(self, kind: OptionKind) -> None:
         self._kind = kind

@@ -177,7 +177,9 @@ class _Builder:
 
         def colour(row: Strike) -> Token | None:
             half = row.halves[option]
-            return tone(half) if half.is_live or name in ("position", _IN_AUCTION) else Token.FAINT
+            if not (half.is_live or name in ("position", _IN_AUCTION)):
+                return Token.FAINT
+            return Token.TEXT if half.is_current and tone(half) is Token.MUTED else tone(half)
 
         return HalfColumn(
             title,
@@ -198,7 +200,7 @@ def _wash(half: Half, trade: Side | None) -> Token | None:
         return Token.WARNING
     if half.is_current:
         return Token.ACCENT
-    return Token.FAINT if half.in_the_money else None
+    return Token.FAINT if half.in_the_money else Token.SURFACE  # only one half looks selected
 
 
 def _position(half: Half) -> str:

@@ -21,11 +21,7 @@ _FATES = {
 }
 
 
-def holdings(bench: Workbench) -> list[Column[Holding]]:
-    def days(holding: Holding) -> int:
-        today = bench.desk.clock.now().astimezone(holding.expires.tzinfo).date()
-        return (holding.expires.date() - today).days
-
+def holdings() -> list[Column[Holding]]:
     return [
         Column(Message("Account"), lambda h: h.account),
         Column(Message("Option"), lambda h: short_symbol(h.series.symbol)),
@@ -37,7 +33,6 @@ def holdings(bench: Workbench) -> list[Column[Holding]]:
         ),
         Column(Message("Declined"), lambda h: cells.lots(h.declined), Kind.NUMBER),
         Column(Message("Expires"), lambda h: f"{h.expires:%Y-%m-%d}", value=lambda h: h.expires),
-        Column(Message("Days"), lambda h: str(days(h)), Kind.NUMBER, hidden=True),
         Column(
             Message("At expiry, if the future stays here"),
             at_expiry,

@@ -29,7 +29,7 @@ class ExercisePanel(Panel):
         self._exercise = self.desk.feature(Exercise)
         self.holdings = Table(
             bench,
-            exercise_columns.holdings(bench),
+            exercise_columns.holdings(),
             key=lambda holding: (holding.account, holding.series.symbol),
             name=Message("Options held"),
             empty=Message("Options appear here once they are bought or written."),

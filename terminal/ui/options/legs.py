@@ -14,6 +14,7 @@ from terminal.desk.desk import Desk
 from terminal.desk.exercise_notices import KINDS
 from terminal.desk.strategies import Draft, chains, nearest, strikes_of
 from terminal.ui.kit import Label, Token, icon, set_tone, side_token
+from terminal.ui.kit.fields import take_full_width
 from terminal.ui.options.common import month, venue_for
 from terminal.ui.trading.condition import written
 from terminal.ui.trading.inputs import Choice
@@ -35,6 +36,7 @@ class LegLine:
         self.ratio.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
         self.ratio.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.ratio.setKeyboardTracking(False)
+        take_full_width(self.ratio)
         self.market.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.remove.setIcon(icon("close"))
         self.remove.setAccessibleName(tr("Remove this leg"))
@@ -43,9 +45,7 @@ class LegLine:
 
     def show_leg(self, desk: Desk, leg: Draft) -> None:
         side = Side.BUY if leg.ratio > 0 else Side.SELL
-        months = dict.fromkeys(
-            [*(c for c in chains(desk) if c.product == leg.chain.product), leg.chain]
-        )
+        months = [chain for chain in chains(desk) if chain.product == leg.chain.product]
         strikes = sorted(
             {*strikes_of(desk, leg.chain), leg.strike} if leg.strike else (), key=lambda k: k or 0
         )
@@ -54,7 +54,11 @@ class LegLine:
         self.ratio.blockSignals(True)
         self.ratio.setValue(abs(leg.ratio))
         self.ratio.blockSignals(False)
-        self.chain.offer([(c, _plain(month(c))) for c in months], leg.chain)
+        named = {
+            month(c if leg.kind else desk.venues.contract(c.underlying or "")): c
+            for c in (*months, leg.chain)
+        }
+        self.chain.offer([(chain, _plain(name)) for name, chain in named.items()], leg.chain)
         self.kind.offer(_KINDS, leg.kind)
         self.strike.offer([(k, _plain(k)) for k in strikes] or [(None, _plain("–"))], leg.strike)
         self.strike.setEnabled(leg.kind is not None)
@@ -106,7 +110,7 @@ class LegsEditor(QWidget):
         for line, contract in zip(self.lines, self.contracts(), strict=False):
             depth = self._desk.prices.depths.get(contract.symbol)
             prices = (depth.bid, depth.ask) if depth else (None, None)
-            line.market.setText(" / ".join(written(contract, p) or "–" for p in prices))
+            line.market.setText("/".join(written(contract, p) or "–" for p in prices))
 
     def _edit(self, n: int) -> None:
         """Another month may lack the strike, and a future that becomes an option needs one."""

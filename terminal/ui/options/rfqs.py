@@ -120,14 +120,13 @@ class RfqPanel(Panel):
             Column(Message("State"), self._state, tone=lambda r: self._faded(r) or Token.WARNING),
             Column(
                 Message("From"),
-                lambda r: r.taken.account if r.taken else Message("Another firm"),
+                lambda r: r.taken.account if r.taken else Message("Others"),
                 tone=self._faded,
             ),
             Column(
                 Message("Product"),
                 lambda r: short_symbol(r.asked.symbol),
                 tone=self._faded,
-                stretch=True,
             ),
             Column(
                 Message("Side"),

@@ -330,7 +330,7 @@ class StrategyPanel(Panel):
 
 def _limits(payoff: Payoff, size: float, currency: str) -> list[str]:
     best, worst = (
-        tr("Open-ended") if gain is None else money(gain * size, currency)
+        tr("open-ended") if gain is None else money(gain * size, currency)
         for gain in (payoff.best(), payoff.worst())
     )
     lines = [tr("At expiry: best {best} · worst {worst}", best=best, worst=worst)]
