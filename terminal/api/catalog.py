@@ -14,6 +14,7 @@ from terminal.api import (
     giveups,
     notices,
     practice,
+    rfqs,
     trades,
 )
 from terminal.api.base import Command
@@ -27,6 +28,7 @@ AnyEvent: TypeAlias = (
     | delivery.DeliveryEvent
     | giveups.GiveUpEvent
     | trades.TradeEvent
+    | rfqs.RfqEvent
     | entered.FiguresEntered
 )
 ExchangeEvent: TypeAlias = Annotated[AnyEvent, Field(discriminator="kind")]
@@ -52,5 +54,6 @@ COMMANDS: tuple[type[Command], ...] = (
     *delivery.COMMANDS,
     *giveups.COMMANDS,
     *trades.COMMANDS,
+    *rfqs.COMMANDS,
     notices.GiveNotice,
 )

@@ -11,6 +11,7 @@ from terminal.practice.exercise import ExerciseOffice
 from terminal.practice.giveups import GiveUpOffice
 from terminal.practice.notices import NoticeBoard
 from terminal.practice.orders import OrderOffice
+from terminal.practice.rfqs import RfqOffice
 from terminal.practice.series import SeriesOffice
 from terminal.practice.silence import SilenceWatch
 from terminal.practice.trades import TradeOffice
@@ -25,6 +26,7 @@ DEPARTMENTS: tuple[type[Department], ...] = (
     CorrectionOffice,
     SeriesOffice,
     ExerciseOffice,
+    RfqOffice,
     DeliveryOffice,
     NoticeBoard,
     GiveUpOffice,

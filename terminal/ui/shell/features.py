@@ -12,6 +12,7 @@ PACKAGES = (
     "terminal.ui.risk",
     "terminal.ui.blocks",
     "terminal.ui.futures",
+    "terminal.ui.options",
     "terminal.ui.aftertrade",
     "terminal.ui.records",
     "terminal.ui.notices",
