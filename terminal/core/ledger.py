@@ -46,6 +46,7 @@ class Ledger:
     realised: list[Realised] = field(default_factory=list)
     today: dict[str, DayLog] = field(default_factory=dict)
     closed: dict[str, DayLog] = field(default_factory=dict)  # of a day that can still be restated
+    short_before: dict[str, Statement] = field(default_factory=dict)  # before that day's close
     statements: dict[str, Statement] = field(default_factory=dict)  # by currency, as of the close
     deliveries: list[Delivery] = field(default_factory=list)
 

@@ -79,6 +79,7 @@ class JpxClearing(FuturesClearing):
                 _roll(ledger, contract, settled.prices.get(contract.symbol))
         stated = (line.symbol for each in ledger.statements.values() for line in each.lines)
         ledger.closed = {}
+        ledger.short_before = {key: old for key, old in ledger.statements.items() if old.shortfall}
         if contracts or any(self._find(symbol) for symbol in (*ledger.today, *stated)):
             self._close(ledger, settled.day, valuation)
 
@@ -105,6 +106,7 @@ class JpxClearing(FuturesClearing):
             for r in ledger.realised
             if not (r.day == fill.day and (c := self._find(r.symbol)) and c.is_chain)
         ]
+        ledger.statements |= ledger.short_before  # an older shortfall keeps its deadline
         self._close(ledger, fill.day, valuation)
         for contract, entries in evening.items():
             for entry in entries:
