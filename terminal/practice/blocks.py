@@ -68,7 +68,8 @@ class BlockOffice(Department):
                 self._conclude(block, "" if lapsed else OPERATOR.name, "")
             elif lapsed:
                 text = Message("No notice came by the close, so it is deemed disapproved.")
-                self._disapprove(block, [Violation(Code.SESSION, "symbol", PRACTICE, text)])
+                rule = citation(self.exchange.books, block.terms.symbol, "block-notice")
+                self._disapprove(block, [Violation(Code.SESSION, "symbol", rule, text)])
             elif violations := list(self._review(block)):
                 self._disapprove(block, violations)
             else:

@@ -56,8 +56,8 @@ class Exchange:
         self._answers: dict[str, tuple[Violation, ...]] = {}
         self._departments: list[Department] = []
         self._handlers: dict[type[Command], Handler] = {}
-        self.floor, self._settlement = Floor(self), SettlementOffice(self)
-        for department in (self.floor, self._settlement, *(kind(self) for kind in DEPARTMENTS)):
+        self.floor, self.settlement = Floor(self), SettlementOffice(self)
+        for department in (self.floor, self.settlement, *(kind(self) for kind in DEPARTMENTS)):
             self.add(department)
         self._restore()
         self.reschedule()
@@ -326,7 +326,7 @@ class Exchange:
             if appointment.milestone is Milestone.PAYMENT:
                 self.emit(PaymentsMade(at=self._at, venue=venue.code, day=appointment.day))
             elif appointment.milestone is Milestone.SETTLEMENT:
-                settled = self._settlement.draw_up(venue, appointment.day)
+                settled = self.settlement.draw_up(venue, appointment.day)
                 for department in self._departments:
                     department.before_settlement(settled)
                 self.emit(settled)

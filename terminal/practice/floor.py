@@ -32,6 +32,7 @@ class Floor(Department):
         super().__init__(exchange)
         self.markets: dict[str, Market] = {}
         self.serial = 0
+        self.quotes_stand = False  # past the day's end, unless they are market makers'
         self._stirred: dict[str, Market] = {}  # where something may now match or fire
         self._strategies: dict[str, dict[str, Market]] = {}  # by their own and their legs' symbols
         self._turns = count()
@@ -87,13 +88,15 @@ class Floor(Department):
     def change_phase(self, venue: Venue) -> None:
         """Quotes die where the trading day ends now. Elsewhere matching may begin."""
         now, mids = self.exchange.now, {}
+        stand = self.quotes_stand and venue.matching is not Matching.MARKET_MAKER
         for market in self.of(venue.code):
             self._stirred[market.contract.symbol] = market
             if self._day_ends(venue, market):
                 if market.mid is not None:
                     mids[market.contract.symbol] = market.mid
-                market.quote((), ())
-                self._show(market, now)
+                if not stand:
+                    market.quote((), ())
+                    self._show(market, now)
         if mids:
             self.exchange.emit(MidsNoted(at=now, mids=mids))
 

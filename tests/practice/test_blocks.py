@@ -142,6 +142,7 @@ def test_block_with_no_notice_by_the_close_is_deemed_disapproved(bench):
     assert latest(bench).status == "pending"
     bench.go("16T06:55")
     assert "deemed disapproved" in str(latest(bench).violations[0])
+    assert latest(bench).violations[0].rule == "TFX Enforcement Regulations 6-2(5)"
 
 
 def test_objection_in_the_last_second_restores_the_lots_that_the_block_closed(bench):

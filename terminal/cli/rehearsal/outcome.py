@@ -1,5 +1,6 @@
 """What a rehearsal came to, as the desk has it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,8 +9,9 @@ from terminal.cli.rehearsal.stage import Stage
 from terminal.core.deliveries import Delivery
 from terminal.core.ledger import Ledger
 from terminal.core.money import plain
-from terminal.core.orders import Status
+from terminal.core.orders import Side, Status
 from terminal.desk.instructions import Instruction
+from terminal.venues.sheets import is_delivered
 
 FIGURES = ("cash", "realised", "unrealised", "required", "shortfall", "withdrawable", "fees")
 
@@ -28,7 +30,7 @@ def outcome(stage: Stage) -> dict[str, Any]:
         "deliveries": [
             _delivery(account, delivery)
             for account, ledger in sorted(ledgers.items())
-            for delivery in sorted(ledger.deliveries, key=lambda d: (d.symbol, d.side))
+            for delivery in sorted(_obligations(stage, ledger), key=lambda d: (d.symbol, d.side))
         ],
     }
 
@@ -43,6 +45,21 @@ def _order(stage: Stage, item: Instruction) -> dict[str, Any]:
         "average_price": contract.format(average) if contract and average is not None else None,
         "violations": [violation.as_json() for violation in item.violations],
     }
+
+
+def _obligations(stage: Stage, ledger: Ledger) -> Iterator[Delivery]:
+    """With those of a month that stopped trading today, at the price its close would fix."""
+    yield from ledger.deliveries
+    venues, now = stage.venues, stage.clock.now()
+    for symbol, position in ledger.positions.items():
+        contract, venue = venues.contract(symbol), venues[symbol]
+        today = now.astimezone(venue.zone).date()
+        stopped = contract.last_trading_day == today and not venue.session(contract, now).until
+        if stopped and contract.settlement_day and is_delivered(venues, contract):
+            prices = stage.exchange.settlement.draw_up(venue, today).prices
+            price = prices.get(symbol, position.lots[-1].mark)
+            held = ((side, position.held(side)) for side in Side)
+            yield from (Delivery.of(contract, side, lots, price) for side, lots in held if lots)
 
 
 def _delivery(account: str, delivery: Delivery) -> dict[str, Any]:

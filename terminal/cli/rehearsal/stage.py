@@ -173,6 +173,7 @@ async def _until(ready: Callable[[], bool]) -> None:
 @asynccontextmanager
 async def staged(venues: Venues, at: datetime) -> AsyncIterator[Stage]:
     exchange, token = Exchange(venues, ManualClock(at)), new_token()
+    exchange.floor.quotes_stand = True  # no simulated market is there to renew them
     with TemporaryDirectory(prefix="kawase-") as folder:
         async with serving(exchange, {token: SUPERVISOR}) as url:
             stage = Stage(exchange, url, token, Path(folder))

@@ -17,7 +17,6 @@ from terminal.venues.editions import in_force
 from terminal.venues.futures.venue import FuturesVenue
 from terminal.venues.registry import Venues
 
-_FILES = {"ICE": "ice-delivery.toml"}  # where an exchange has none, there is only the payment
 _END_OF_DAY = time(23, 59, 59)
 
 
@@ -125,14 +124,15 @@ def procedure_for(venues: Venues, contract: Contract) -> Procedure:
     zone = venues[contract.venue].zone
     venue = in_force(venues[contract.venue], datetime.combine(last, time(), zone))
     by_day_end = datetime.combine(delivery, _END_OF_DAY, zone)
-    if contract.venue not in _FILES or not isinstance(venue, FuturesVenue):
+    data = _data(contract.venue)
+    if data is None or not isinstance(venue, FuturesVenue):
         rule = f"{contract.venue} contract specifications, Settlement Method"
         payments = (
             Step(form=Form.PAYMENT, side=side, rule=rule, due=by_day_end, whole_day=True)
             for side in Side
         )
         return Procedure(tuple(payments))
-    data, cls = _data(_FILES[contract.venue]), bool(venue.products[contract.product].row["cls"])
+    cls = bool(venue.products[contract.product].row["cls"])
     pair = f"{contract.base}/{contract.currency}"
     days: dict[str, date] = {
         "last": last,
@@ -172,5 +172,7 @@ def procedure_for(venues: Venues, contract: Contract) -> Procedure:
 
 
 @cache
-def _data(name: str) -> dict[str, Any]:
-    return tomllib.loads(resource("rulebooks", name).read_text(encoding="utf-8"))
+def _data(venue: str) -> dict[str, Any] | None:
+    """Where an exchange has no such file, there is only the payment."""
+    path = resource("rulebooks", f"{venue.lower()}-delivery.toml")
+    return tomllib.loads(path.read_text(encoding="utf-8")) if path.is_file() else None

@@ -40,6 +40,7 @@ class TfxClearing:
         "withdrawable": "TFX Outline II.4(3)②",
         "block-application": "TFX Outline, Block trades 2(2); Enforcement Regulations 6-2(1)",
         "block-price": "TFX Outline, Block trades 2(6); Enforcement Regulations 6-2(2)",
+        "block-notice": "TFX Enforcement Regulations 6-2(5)",
         "block-suspension": "TFX Outline, Block trades 2(10); Enforcement Regulations 6-4",
         "block-objection": "TFX Enforcement Regulations 6-3",
         "correction": "TFX Enforcement Regulations 5",
