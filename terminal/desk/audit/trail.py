@@ -9,7 +9,7 @@ from terminal.core.accounts import AccountKind
 from terminal.core.events import Event
 from terminal.core.labels import label
 from terminal.core.orders import Duration, Effect, Fill, OrderRequest, OrderType, Origin
-from terminal.core.text import Message
+from terminal.core.text import Message, named
 from terminal.desk import entries
 from terminal.desk.audit import wording
 from terminal.desk.audit.rows import Row
@@ -160,7 +160,7 @@ def _modifiers(request: OrderRequest) -> Iterator[Message]:
     if request.effect is Effect.CLOSE:
         yield label(Effect.CLOSE)
     if request.session:
-        yield Message("{session} session only", session=request.session)
+        yield Message("{session} session only", session=named(request.session))
     if request.cancel_on_halt:
         yield Message("Cancel on a halt")
 

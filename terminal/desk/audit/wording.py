@@ -15,11 +15,12 @@ from terminal.core.events import Event
 from terminal.core.labels import label
 from terminal.core.money import MAX_AMOUNT, format_money, is_sane
 from terminal.core.orders import Origin, Side, Status
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.core.violations import Violation
 from terminal.desk import entries
 from terminal.desk.aftertrade import words
 from terminal.desk.audit.entries import FORM_NAMES, DocumentIssued
+from terminal.desk.audit.fields import field_name
 from terminal.desk.audit.reader import Foreign
 from terminal.desk.audit.rows import Row, Topic
 from terminal.desk.limits import MEASURE_NAMES, Limit, Mode
@@ -226,7 +227,7 @@ def _other(row: Row, event: Event) -> Said:
     details = _spelled({k: v for k, v in fields.items() if k not in ("at", "kind", "by")})
     if not isinstance(event, entries.Requested):
         topic = Topic.REFUSAL if fields.get("violations") else Topic.OTHER
-        return topic, name.replace("-", " ").capitalize(), details
+        return topic, named(name.replace("-", " ").capitalize()), details
     if event.violations:
         why = Message("{why} {request}", why=reasons(event.violations), request=details)
         return Topic.REFUSAL, Message("Request refused: {route}", route=name), why
@@ -282,7 +283,7 @@ def _message(value: object) -> Message | str:
 
 
 def _spelled(fields: dict[str, Any]) -> str:
-    pairs = (f"{' '.join(path).replace('_', ' ')}: {value}" for path, value in _leaves(fields))
+    pairs = (f"{field_name(path)}: {value}" for path, value in _leaves(fields))
     return "; ".join(pairs)[:_LONGEST_DETAILS]
 
 

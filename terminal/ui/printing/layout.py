@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
 
-from terminal.core.text import tr
+from terminal.core.text import Message, tr
 from terminal.files.documents import Document, Fields, Grid, Heading, Paragraph, Text
 from terminal.ui.printing.typeface import Typeface, lines_of
 
@@ -84,7 +84,10 @@ class Layout:
         self._rule(INK, 10)
         self._y += _GAP
         face, small = self._faces(105, False), self._faces(85, False)
-        to = [line for text in document.addressee for line in face.wrap(text, WIDTH * 0.56)]
+        lines = list(document.addressee)
+        if lines:  # Japanese adds an honorific
+            lines[0] = Message("{name}", name=lines[0], meaning="addressee")
+        to = [line for text in lines for line in face.wrap(text, WIDTH * 0.56)]
         by = [line for text in document.issuer for line in small.wrap(text, WIDTH * 0.4)]
         if to or by:
             self._row([_Cell(to, LEFT, face), _Cell(by, LEFT + WIDTH, small, GREY, right=True)])

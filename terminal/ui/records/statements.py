@@ -34,6 +34,7 @@ from terminal.ui.kit import (
     tooltip,
 )
 from terminal.ui.kit.dialogs import Prompt
+from terminal.ui.kit.fields import take_full_width
 from terminal.ui.printing import in_background, save_each, save_pdf
 from terminal.ui.records import ISSUE, ISSUE_ALL, ISSUE_EACH, ISSUE_PAPER, LETTERHEAD
 from terminal.ui.records.reading import StatusLine, journal_of
@@ -66,6 +67,7 @@ class StatementsPanel(Panel):
         self._close: Close | None = None
         self._closes, self._seen = self.desk.feature(_Closes), -1
         self.form, self.day, self.earlier = QComboBox(), QComboBox(), QSpinBox()
+        take_full_width(self.earlier)
         self.table = Table(
             bench,
             self._columns(),
@@ -236,7 +238,7 @@ class StatementsPanel(Panel):
             Column(Message("Account"), lambda sheet: sheet.account.id, tone=faded),
             Column(Message("Name"), lambda sheet: sheet.account.name, width=18, tone=faded),
             Column(Message("Status"), self._standing, tone=faded),
-            Column(Message("Delivery"), delivery),
+            Column(Message("Delivery", meaning="of a document"), delivery),
             Column(Message("Trades"), lambda sheet: f"{len(sheet.trades):,}", Kind.NUMBER),
             Column(
                 Message("Open lots"),
@@ -245,7 +247,11 @@ class StatementsPanel(Panel):
             ),
             Column(Message("Shortfall"), short, Kind.NUMBER, tone=lambda sheet: Token.LOSS),
             Column(Message("Due by"), self._deadline),
-            Column(Message("Address"), lambda sheet: sheet.account.address, stretch=True),
+            Column(
+                Message("Address", meaning="postal"),
+                lambda sheet: sheet.account.address,
+                stretch=True,
+            ),
         ]
 
     def _lay_out(self) -> None:

@@ -40,7 +40,7 @@ class AccountForm(CheckedForm):
         if known is None:
             self.add(tr("Account"), self.id)
         self.add(tr("Name"), self.name)
-        self.add(tr("Address"), self.address)
+        self.add(tr("Address", meaning="postal"), self.address)
         self.add(tr("Kind"), self.kind)
         self.add(tr("Closing method"), self.closing)
         self.add(tr("Add-on"), self.add_on)

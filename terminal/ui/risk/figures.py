@@ -116,7 +116,9 @@ class _Figures(QWidget):
 
 class AccountFigures(_Figures):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, Message("Margin"), [Message("Live"), Message("Last close")])
+        super().__init__(
+            bench, Message("Margin"), [Message("Live", meaning="figures"), Message("Last close")]
+        )
 
     def show_statement(self, ledger: Ledger, live: Statement) -> None:
         books, close = self._bench.desk.books, ledger.statements.get(live.currency)

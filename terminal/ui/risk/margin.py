@@ -38,7 +38,7 @@ class MarginPanel(ValuedPanel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.scope, self.currency = Scope(bench), QComboBox()
-        self.when = Choice({True: tr("Live"), False: tr("Last close")})
+        self.when = Choice({True: tr("Live", meaning="figures"), False: tr("Last close")})
         self.banner, self.gauge = Label(bold=True, wrap=True), Gauge(bench)
         self.figures, self.firm = AccountFigures(bench), FirmFigures(bench)
         self.balances = Table(

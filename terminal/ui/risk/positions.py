@@ -102,7 +102,7 @@ class PositionsPanel(ValuedPanel):
             actions.LOTS, self._toggle_lots, enabled=self.table.current, checked=self._wants_lots
         )
         self.close_button = button(closing, tr("Close…"))
-        self.close_out_button = button(offset, tr("Close out…"))
+        self.close_out_button = button(offset, tr("Close out…", meaning="by declaring"))
         self.lots_button = button(lots, tr("Lots", meaning="lot by lot"))
         self.table.activated.connect(self._toggle_lots)
         for widget in (self.scope, self.lots_button, self.close_button, self.close_out_button):
