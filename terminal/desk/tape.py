@@ -123,6 +123,7 @@ class Tape:
     def __init__(self, desk: Desk) -> None:
         self._desk = desk
         self._trails: dict[str, Trail] = {}
+        self.watching: dict[str, Trail] = {}
 
     def apply(self, event: Event) -> None:
         """The books say all that it needs."""
@@ -151,6 +152,7 @@ class Tape:
         """For a panel that shows its past."""
         if trail := self.trail(symbol):
             trail.watch()
+            self.watching[symbol] = trail
         return trail
 
 

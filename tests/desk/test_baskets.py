@@ -43,9 +43,8 @@ def codes(basket):
 
 async def send(basket):
     assert basket.send(await basket.plan())
-    while basket.is_sending:
-        await asyncio.sleep(0.1)
-    await asyncio.sleep(0.3)
+    await asyncio.sleep(5)
+    assert not basket.is_sending
 
 
 async def test_position_limit_counts_the_rows_above_and_live_orders(rig, terminal):

@@ -1,3 +1,5 @@
+import sqlite3
+from contextlib import closing
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import groupby, pairwise
@@ -9,9 +11,11 @@ from terminal.core.market import Depth, Phase
 from terminal.core.orders import Side
 from terminal.desk.charts.candles import DAY, INTERVALS, Series
 from terminal.desk.charts.depth import cumulative
+from terminal.desk.charts.keeper import Keeper
 from terminal.desk.charts.made_up import made_up
 from terminal.desk.charts.minutes import KEPT_UNWATCHED, Minute, Minutes, minute_of, time_of
 from terminal.desk.tape import Trail
+from terminal.files.minutes import MinuteStore
 from terminal.files.settlements import DailyPrices
 from tests.desk.rig import TUESDAY, USDJPY, tokyo
 
@@ -119,3 +123,36 @@ def test_time_and_sales_from_successive_books(usdjpy):
 def test_cumulative_depth():
     steps = cumulative([(Decimal(100), 10), (Decimal(104), 30)])
     assert steps == [(100, 10, 100), (104, 40, 103)]
+
+
+async def test_minutes_come_back_after_a_restart_and_join_the_new_ones(usdjpy, tmp_path):
+    async def run(*ticks):
+        trail = Trail(usdjpy[1], Depth(symbol=USDJPY, at=TUESDAY))
+        keeper = Keeper(MinuteStore(tmp_path / "charts" / "a.sqlite"), [trail])
+        for minute, price in ticks:
+            trail.minutes.add(TUESDAY + timedelta(minutes=minute), price, 1)
+            await keeper.recall()
+            await keeper.save()
+        await keeper.recall()
+        return [(m.start - minute_of(TUESDAY), *m[1:]) for m in trail.minutes.since(0)]
+
+    await run((0, 10), (1, 12), (1, 15))
+    expected = [(0, 10, 10, 10, 10, 1), (1, 12, 15, 11, 11, 3), (5, 20, 20, 20, 20, 1)]
+    assert await run((1, 11), (5, 20)) == expected
+    assert await run() == expected
+    await run((-9, 7))  # a practice exchange with an earlier clock
+    assert await run() == [(-9, 7, 7, 7, 7, 1)]
+
+
+@pytest.mark.parametrize("fault", ["damaged", "newer"])
+def test_a_store_that_cannot_be_used_is_left_as_it_is(tmp_path, fault):
+    path = tmp_path / "a.sqlite"
+    if fault == "damaged":
+        path.write_text("not a database, though long enough to be taken for one " * 9)
+    else:
+        with closing(sqlite3.connect(path)) as db:
+            db.execute("PRAGMA user_version = 99")
+    before, store = path.read_bytes(), MinuteStore(path)
+    store.write(USDJPY, Decimal(1), [(1, 2, 2, 2, 2, 0)])
+    assert store.read(USDJPY, Decimal(1), 9) == []
+    assert path.read_bytes() == before

@@ -2,8 +2,9 @@
 
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from itertools import chain
 from typing import NamedTuple
 
 KEPT_UNWATCHED = 480
@@ -33,7 +34,7 @@ def time_of(minute: int) -> datetime:
 class Minutes:
     def __init__(self) -> None:
         self.kept = KEPT_UNWATCHED
-        self.era = 0  # grows when minutes are dropped
+        self.era = 0  # grows when older minutes are dropped or added
         self.version = 0  # grows with every change
         self._cells = array("q")
 
@@ -46,6 +47,21 @@ class Minutes:
     def since(self, start: int) -> Iterator[Minute]:
         first = bisect_left(range(len(self)), start, key=lambda n: self._cells[n * _WIDTH])
         return map(self.__getitem__, range(first, len(self)))
+
+    def recall(self, stored: Sequence[Minute]) -> int:
+        """Puts an earlier run's minutes in front. Returns the first that differs from those."""
+        if not stored:
+            return 0
+        seen = self[0] if self else None
+        before = [minute for minute in stored if not seen or minute.start <= seen.start]
+        if seen and before and before[-1].start == seen.start:
+            one = before.pop()
+            high, low = max(one.high, seen.high), min(one.low, seen.low)
+            both = seen.start, one.open, high, low, seen.close, one.volume + seen.volume
+            self._cells[:_WIDTH] = array("q", both)
+        self._cells[:0] = array("q", chain.from_iterable(before))
+        self.era, self.version = self.era + 1, self.version + 1
+        return (seen or stored[-1]).start
 
     def add(self, at: datetime, ticks: int, lots: int) -> None:
         start, cells = minute_of(at), self._cells

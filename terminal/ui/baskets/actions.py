@@ -3,7 +3,7 @@
 from terminal.core.text import Message
 from terminal.ui.kit import Action
 
-IMPORT = Action("basket.import", Message("Import orders from a file…"), "Ctrl+O")
+IMPORT = Action("basket.import", Message("Import orders from a file…"), "Ctrl+I")
 PASTE = Action("basket.paste", Message("Paste orders from a spreadsheet"), "Ctrl+V")
 ADD = Action("basket.add", Message("Add a row"), "Ins")
 EDIT = Action("basket.edit", Message("Edit the cell, in every selected row"), "F2")

@@ -5,12 +5,14 @@ from decimal import Decimal
 from enum import StrEnum
 
 from terminal.core.labels import label
+from terminal.core.money import is_sane
 from terminal.core.text import Message, tr
 from terminal.desk.baskets.basket import Basket
 from terminal.desk.baskets.lines import Line
 from terminal.files.values import tidy
 from terminal.ui.kit import Column, Kind, Token, side_token
 from terminal.ui.trading.progress import reason_of, state_of, tone_of
+from terminal.venues.registry import Venues
 
 TITLES = {
     "account": Message("Account"),
@@ -32,7 +34,7 @@ _BEFORE = 2  # the columns before those that can be edited
 PLACES = {field: place for place, field in enumerate(TITLES, _BEFORE)}
 
 
-def columns(basket: Basket) -> list[Column[Line]]:
+def columns(basket: Basket, venues: Venues) -> list[Column[Line]]:
     def tone(line: Line) -> Token | None:
         return verdict_tone(basket, line)
 
@@ -45,7 +47,7 @@ def columns(basket: Basket) -> list[Column[Line]]:
     return [
         Column(Message("Row"), lambda line: str(line.number), Kind.NUMBER),
         Column(Message("State"), lambda line: state(basket, line), tone=tone, bold=True),
-        *map(_column, TITLES),
+        *(_column(field, venues) for field in TITLES),
         Column(Message("Filled"), filled, Kind.NUMBER),
         Column(Message("Reason"), why, tone=tone, stretch=True),
         Column(Message("Order"), lambda line: line.order or "", hidden=True),
@@ -60,7 +62,7 @@ def state(basket: Basket, line: Line) -> str:
     if line.row.doubts:
         return f"? {tr('Unclear')}"
     if line.verdict.violations:
-        return f"✕ {tr('Stopped')}"
+        return f"✕ {tr('Faulty')}"
     return f"⚠ {tr('Warning')}" if line.verdict.warnings else tr("Ready")
 
 
@@ -87,17 +89,19 @@ def faults(line: Line) -> list[str]:
     return [] if line.order else [*line.row.doubts, *(v.field for v in found if v.field in TITLES)]
 
 
-def _column(field: str) -> Column[Line]:
+def _column(field: str, venues: Venues) -> Column[Line]:
     def text(line: Line) -> str:
         value = getattr(line.request, field, None) if field not in line.edits else None
         match value:
             case StrEnum():
                 return str(label(value))
-            case Decimal() | datetime():
-                return tr("{value}", value=value)
+            case Decimal() if line.request and is_sane(value):
+                return venues.contract(line.request.symbol).format(value)
+            case datetime():
+                return f"{value:%Y-%m-%d %H:%M %Z}"
             case int():
                 return f"{value:,}"
-        return value or tidy(line.cell(field)[:100])
+        return value if isinstance(value, str) and value else tidy(line.cell(field)[:100])
 
     def wash(line: Line) -> Token | None:
         if line.verdict is None or field not in faults(line):

@@ -29,7 +29,7 @@ class BasketPanel(Panel):
         self.basket = self.desk.feature(Basket)
         self.table = Table(
             bench,
-            columns.columns(self.basket),
+            columns.columns(self.basket, self.desk.venues),
             key=lambda line: line,
             name=Message("Basket"),
             empty=Message(

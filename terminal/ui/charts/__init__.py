@@ -2,7 +2,7 @@
 
 from terminal.core.text import Message
 from terminal.ui.charts import actions
-from terminal.ui.kit import Group, PanelSpec, lazy
+from terminal.ui.kit import Group, PanelSpec, Workbench, lazy
 
 PANELS = (
     PanelSpec(
@@ -29,3 +29,15 @@ PANELS = (
         many=True,
     ),
 )
+
+
+def install(bench: Workbench) -> None:
+    """Each journal has its own past, so that practice prices never reach a live chart."""
+    from terminal.desk.charts.keeper import Keeper
+    from terminal.desk.journal import FileJournal
+    from terminal.desk.tape import Tape
+    from terminal.files.minutes import MinuteStore
+
+    if isinstance(journal := bench.desk.journal, FileJournal):
+        store = MinuteStore(journal.path.parent.parent / "cache" / f"charts.{journal.path.name}")
+        bench.spawn(Keeper(store, bench.desk.feature(Tape).watching.values()).run())

@@ -27,7 +27,7 @@ OLDEST = Action("chart.oldest", Message("Go to the oldest candle"), "Home")
 LATEST = Action("chart.latest", Message("Return to the latest candle"), "Space")
 OWN = Action("chart.own", Message("Show this account's orders and fills"), "O")
 MADE_UP = Action("chart.made-up", Message("Show a made-up past in practice"))
-LOAD = Action("chart.load", Message("Load daily prices…"), "Ctrl+O")
+LOAD = Action("chart.load", Message("Load daily prices…"), "L")
 FORGET = Action("chart.forget", Message("Forget the daily prices"))
 CHART = (
     *INTERVALS.values(),

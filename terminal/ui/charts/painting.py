@@ -1,6 +1,8 @@
 """Draws a scene: only the candles that show."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
@@ -25,11 +27,12 @@ class Painting:
         self._candles, self._contract = scene.series.candles, scene.series.contract
         self._area, line = area, canvas.line_height
         self.plot = plot = QRectF(0, 0, span.width, area.height() - line - 2)
+        self._labels: list[tuple[QRectF, Callable[[], None]]] = []  # on the axes
         self._places = span.shown()
         self._shown = self._candles[self._places.start : self._places.stop] or self._candles[-1:]
-        prices = [p for n in self._places for _, p in scene.fills.get(n, ())]
-        low = float(min(*(c.low for c in self._shown), self._shown[0].low, *prices))
-        high = float(max(*(c.high for c in self._shown), self._shown[0].high, *prices))
+        prices = [price for candle in self._shown for price in (candle.low, candle.high)]
+        prices += [price for n in self._places for _, price in scene.fills.get(n, ())]
+        low, high = float(min(prices)), float(max(prices))
         half = max(high - low, _FEWEST_TICKS * float(self._contract.tick)) / 2 * stretch
         top, bottom = min(2.6 * line, plot.height() / 3), plot.height() * 0.93
         fitted = Scale((low + high) / 2 - half, (low + high) / 2 + half, bottom, top)
@@ -48,6 +51,11 @@ class Painting:
         self._latest()
         if place is not None:
             self._crosshair(place, y)
+        drawn: list[QRectF] = []
+        for box, write in reversed(self._labels):  # where two overlap, only the later shows
+            if not any(map(box.adjusted(2, 2, -2, -2).intersects, drawn)):
+                drawn.append(box)
+                write()
 
     def _axes(self) -> None:
         canvas, plot, series = self._canvas, self.plot, self._scene.series
@@ -55,7 +63,8 @@ class Painting:
             y, text = self.scale.pixel(price), self._contract.format(price)
             canvas.grid(self._across(y))
             if canvas.line_height / 2 <= y <= plot.bottom() - canvas.line_height / 3:
-                canvas.text(canvas.box(text, plot.right() + 1, y), text, Token.MUTED)
+                box = canvas.box(text, plot.right() + 1, y)
+                self._labels.append((box, partial(canvas.text, box, text, Token.MUTED)))
         apart = canvas.width("0000-00  ") / self._span.pitch
         middle = plot.bottom() + 1 + canvas.line_height / 2
         for place, text, major in time_marks(self._candles, self._places, series.interval, apart):
@@ -63,7 +72,8 @@ class Painting:
             canvas.grid(QLineF(x, 0, x, plot.bottom()), strong=major)
             box = canvas.box(text, x - canvas.width(text) / 2, middle)
             if box.left() >= 0 and box.right() <= plot.right() + PAD:
-                canvas.text(box, text, Token.TEXT if major else Token.MUTED)
+                tone = Token.TEXT if major else Token.MUTED
+                self._labels.append((box, partial(canvas.text, box, text, tone)))
         canvas.line(QLineF(plot.topRight(), plot.bottomRight()), Token.BORDER)
         canvas.line(QLineF(0, plot.bottom(), self._area.width(), plot.bottom()), Token.BORDER)
         zone = f"{self._shown[-1].start:%Z}"
@@ -99,7 +109,7 @@ class Painting:
             if reach:
                 fill(x - reach, min(first, close), 2 * reach + 1, abs(first - close) + 1, colour)
         if self._shown[0].made_up:
-            text = tr("Pale candles are made up for practice.")
+            text = tr("Faint candles are made up for practice.")
             box = self._canvas.box(text, 0, self.plot.bottom() - self._canvas.line_height / 2)
             self._canvas.text(box, text, Token.MUTED)
 
@@ -169,14 +179,14 @@ class Painting:
         text = self._scene.when(place)
         left = max(0, min(x - canvas.width(text) / 2, plot.right() - canvas.width(text)))
         box = canvas.box(text, left, plot.bottom() + 1 + canvas.line_height / 2)
-        canvas.tag(box, text, Token.ACCENT)
+        self._labels.append((box, partial(canvas.tag, box, text, Token.ACCENT)))
 
     def _price_tag(self, price: Decimal, y: float, tone: Token, *, solid: bool = True) -> None:
         half, text = self._canvas.line_height / 2, self._written(price)
         y = min(max(y, half), self.plot.bottom() - half)
         box = self._canvas.box(text, self.plot.right() + 1, y)
         box.setRight(self._area.width())
-        self._canvas.tag(box, text, tone, solid=solid)
+        self._labels.append((box, partial(self._canvas.tag, box, text, tone, solid=solid)))
 
     def _written(self, price: Decimal) -> str:
         return self._contract.format(price.quantize(self._contract.tick))

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QMenu, QToolButton
 from shiboken6 import isValid
 
+from terminal.core.contracts import Contract
 from terminal.core.text import tr
 from terminal.desk.charts.candles import DAY, Series
 from terminal.desk.charts.made_up import made_up
@@ -24,8 +25,6 @@ from terminal.ui.kit import Action, Panel, Workbench, icon, row
 
 
 class Chart(Panel):
-    follows_prices = True
-
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.interval, self.shows_own, self.shows_made_up = 1, True, True
@@ -48,18 +47,21 @@ class Chart(Panel):
         desk = self.desk
         market = desk.prices.depths.get(self.symbol), desk.prices.is_stale(self.symbol)
         choices = self.interval, self.shows_own, self.shows_made_up, self._downloads.version
-        return desk.state.version, market, choices
+        trail = self._tape.watching.get(self.symbol)
+        return desk.state.version, market, choices, trail and trail.minutes.version
 
     def refresh(self) -> None:
         trail = self._tape.watched(self.symbol)
         first = self._start_of_made_up(trail)
         days = self._downloads.version if self.interval == DAY else None
-        wanted = self.symbol, self.interval, first and first.start, days
+        wanted = self.symbol, self.interval, first and first[:2], days
         if wanted != self._wanted:
             self._wanted = wanted
             if self._building:
                 self._building.cancel()
-            self._building = self.bench.spawn(self._build(first))
+            self._building = self.bench.spawn(
+                self._build(trail.contract if trail else self.contract, first)
+            )
         scene = self.view.scene
         if scene and scene.series.contract.symbol == self.symbol:
             self._update(scene, trail)
@@ -86,15 +88,14 @@ class Chart(Panel):
         contract = self.contract
         if not (self.shows_made_up and self._is_practice()) or contract.option or contract.legs:
             return None
-        return trail.minutes[0] if trail and trail.minutes and not trail.minutes.era else None
+        return trail.minutes[0] if trail and trail.minutes else None
 
     def _is_practice(self) -> bool:
         link = self.desk.link.to(self.symbol)
         return bool(link and link.welcome and link.welcome.practice)
 
-    async def _build(self, first: Minute | None) -> None:
-        contract, interval = self.contract, self.interval
-        venue = self.desk.venues[contract.venue]
+    async def _build(self, contract: Contract, first: Minute | None) -> None:
+        venue, interval = self.desk.venues[contract.venue], self.interval
         if interval == DAY:
             await asyncio.shield(self.bench.spawn(self._downloads.recall()))
         days = self._downloads.days(contract) if interval == DAY else []

@@ -10,7 +10,11 @@ from terminal.desk.tape import Print, Tape
 from terminal.ui.charts import actions
 from terminal.ui.kit import Column, Kind, Panel, Table, Token, Workbench, button, row, side_token
 
-_TAKERS = {Side.BUY: Message("Paid"), Side.SELL: Message("Given")}
+_TAKERS = {
+    Side.BUY: Message("Paid", meaning="the offer was lifted"),
+    Side.SELL: Message("Given", meaning="the bid was hit"),
+}
+_ARROWS = {Side.BUY: "▲ ", Side.SELL: "▼ ", None: ""}
 
 
 class TimeAndSales(Panel):
@@ -75,13 +79,17 @@ class TimeAndSales(Panel):
             price(Message("Price"), lambda line: line.price),
             Column(
                 Message("Lots"),
-                lambda line: f"{line.lots:,}" if line.lots else "",
+                lambda line: f"{_ARROWS[line.taker]}{line.lots:,}" if line.lots else "",
                 Kind.NUMBER,
+                value=lambda line: line.lots or None,
                 tone=tone,
                 bold=True,
             ),
             Column(
-                Message("Taker"), lambda line: _TAKERS[line.taker] if line.taker else "", tone=tone
+                Message("Taker"),
+                lambda line: _TAKERS[line.taker] if line.taker else "",
+                tone=tone,
+                hidden=True,
             ),
             price(Message("Bid"), lambda line: line.bid),
             price(Message("Offer"), lambda line: line.ask),
