@@ -26,7 +26,8 @@ _WORD = re.compile(r'(?<![\w./:"-])(?!kawase|Kawase|https?:)[A-Za-z][a-z]{2,}(?!
 _CITES = re.compile(r"(?!SELECT|AND |CREATE|INSERT|PRAGMA)[A-Z][A-Za-z]+[ ,].*\S")
 _CITING = ("core", "venues", "api", "desk", "files", "practice", "gateways")
 _NAMING_KEYS = ("name", "rule", "edition", "netting")
-_WORDED = ("terminal/core/events.py", "terminal/desk/entries.py", "terminal/practice/memos.py")
+# The record has its own wording for these kinds of entry, or never shows them.
+_WORDED = ("core/events.py", "desk/entries.py", "practice/memos.py", "gateways/")
 
 
 def has_english(text: str) -> bool:
@@ -49,7 +50,7 @@ def names() -> Iterator[str]:
     for file, module in modules().items():
         if file.split("/")[1] in _CITING and "/server/" not in file:
             yield from filter(_CITES.fullmatch, _unmarked(module))
-            yield from () if file in _WORDED else _kinds(module)
+            yield from () if file.removeprefix("terminal/").startswith(_WORDED) else _kinds(module)
     for path in sorted(resource("rulebooks").glob("*.toml")):
         yield from _names_in(tomllib.loads(path.read_text("utf-8")))
 

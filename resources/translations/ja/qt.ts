@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="utf-8"?>
 <!DOCTYPE TS>
-<!-- Words of the docking library, which has no Japanese, and one of Qt's that is too long. -->
+<!-- Words of the docking library, which has no Japanese, and those that Qt's own lacks or has too long. -->
 <TS version="2.1" language="ja">
 <context>
   <name>QObject</name>
@@ -29,5 +29,10 @@
 <context>
   <name>QKeySequenceEdit</name>
   <message><source>Press shortcut</source><translation>キーを押す</translation></message>
+</context>
+<context>
+  <name>QFileDialog</name>
+  <message><source>&amp;Look in:</source><translation>場所(&amp;L):</translation></message>
+  <message><source>Files of &amp;type:</source><translation>ファイルの種類(&amp;T):</translation></message>
 </context>
 </TS>
