@@ -192,6 +192,12 @@ class Ticket(Panel):
             price = written(contract, depth.price_to(each) if depth else None)
             toggle.setText(f"{label(each)}  {price if condition.is_live else condition.text}")
         text = preview.headline(draft.request) if draft else str(label(side))
+        if draft and contract.legs:  # its name would push the side off the button
+            text = tr(
+                "{side} {lots} of this strategy",
+                side=label(side),
+                lots=f"{draft.request.quantity:,}",
+            )
         if self._sent:
             text = tr("Entered")
         elif verdict.overridable:
