@@ -121,6 +121,7 @@ class Stage:
         await _until(lambda: plugged or not (self.desk.link.is_up or self.desk.prices.flowing))
 
     async def restart(self) -> None:
+        await self._journal.flush()  # the last step's commit may still be queued for the disk
         await self.drop_desk()
         self._start_desk(self._cable.plugged)
 
