@@ -37,6 +37,8 @@ def has_english(text: str) -> bool:
 def bare(file: str, module: ast.Module) -> Iterator[str]:
     """Literals that are handed straight to a widget, a document, an error or the console."""
     for call in () if file.startswith(_IN_ENGLISH) else ast.walk(module):
+        if called(call) == "ask" and not file.startswith("terminal/ui/"):
+            continue  # elsewhere it is a counterparty that is asked
         if isinstance(call, ast.Call) and _SHOWERS.fullmatch(called(call)):
             texts = [each.value for each in call.keywords if str(each.arg).endswith("Text")]
             is_item = called(call) == "addItem"  # its second argument is data

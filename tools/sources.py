@@ -49,7 +49,8 @@ def misuses(file: str, module: ast.Module) -> Iterator[str]:
 
 def marked(module: ast.Module) -> list[ast.Call]:
     calls = (node for node in ast.walk(module) if isinstance(node, ast.Call))
-    wanted = (call for call in calls if called(call) in ("tr", "Message"))
+    plain = (call for call in calls if isinstance(call.func, ast.Name))  # not quickfix.Message
+    wanted = (call for call in plain if called(call) in ("tr", "Message"))
     return sorted(wanted, key=lambda call: (call.lineno, call.col_offset))
 
 
