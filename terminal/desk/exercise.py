@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from terminal.api.exercise import (
     Choice,
@@ -44,7 +45,7 @@ class Holding:
     short: int
     declined: int
     expires: datetime
-    in_the_money: bool | None  # at the future's present price; None if it has none
+    in_the_money: bool | None  # at the deciding price; None if there is none
 
 
 def premiums(venues: Venues, ledger: Ledger) -> list[Premium]:
@@ -73,12 +74,12 @@ class Exercise:
         self._next: datetime | None = None  # nothing new can be said before this
 
     def holdings(self) -> list[Holding]:
-        books, marks, found = self._desk.books, self._desk.prices.marks(), []
+        books, found = self._desk.books, []
         for account, ledger in books.ledgers.items():
             for symbol, position in ledger.positions.items():
                 series = books.venues.contract(symbol)
                 if series.option and (venue := options_venue(books.venues[symbol])):
-                    future = marks.mid(series.underlying or "")
+                    future = self.deciding_price(series)
                     declined = self.register.lots(Choice.DECLINE, symbol, account)
                     holding = Holding(
                         account=account,
@@ -91,6 +92,14 @@ class Exercise:
                     )
                     found.append(holding)
         return found
+
+    def deciding_price(self, series: Contract) -> Decimal | None:
+        """The future's price or, once the series' last day is settled, that day's settlement."""
+        desk, future = self._desk, series.underlying or ""
+        venue = options_venue(desk.venues[series.venue])
+        if venue and venue.chain(series) not in venue.contracts(desk.clock.now()):
+            return desk.books.settlements.get(future)
+        return desk.prices.marks().mid(future)
 
     def check(
         self, choice: Choice, account: str, symbol: str, quantity: int

@@ -6,8 +6,9 @@ from decimal import Decimal
 
 from terminal.core.contracts import Contract, Leg, OptionKind
 from terminal.desk.desk import Desk
-from terminal.venues.options.model import Greeks, Option
+from terminal.venues.options.model import LOWEST_VOLATILITY, Greeks, Option
 from terminal.venues.options.payoff import Payoff, Piece
+from terminal.venues.options.strategies import intrinsic
 from terminal.venues.options.venue import OptionsVenue, options_venue
 
 _FUTURE = Greeks(delta=1.0, gamma=0.0, vega=0.0, theta=0.0)
@@ -49,12 +50,14 @@ class Analyst:
         return self.price(symbol) or self._marks.mid(symbol)
 
     def implied(self, series: Contract) -> float | None:
-        """The volatility that its own price implies."""
+        """What its own price implies. With no time value in its bid, the mid is mere noise."""
         if series.symbol not in self._implied:
             price, future = self.price(series.symbol), self.future(series)
+            depth = self._desk.prices.depths.get(series.symbol)
+            bid = depth.bid if depth and depth.bids else price
             self._implied[series.symbol] = (
                 self._model(series).implied_volatility(float(future), float(price))
-                if price and future
+                if price and future and bid and bid > intrinsic(series, future)
                 else None
             )
         return self._implied[series.symbol]
@@ -69,7 +72,8 @@ class Analyst:
             for kind in sorted(OptionKind, reverse=strike < future):
                 if found := self.implied(venue.series(series, kind, strike)):
                     return round(found, 4)
-        return None
+        # In the last hours no strike has time value, and an option is all future or nothing.
+        return None if self._marks.mid(series.symbol) is None else LOWEST_VOLATILITY
 
     def greeks(self, contract: Contract) -> Greeks | None:
         """For one long lot of a series or a future."""

@@ -56,3 +56,19 @@ async def test_customer_who_has_not_paid_the_premium_by_noon_is_overdue(rig, ter
     for at, owed in (("09 11:59", []), ("09 12:00", [600_000]), ("10 16:00", [600_000])):
         await rig.move_to(tokyo(f"2026-12-{at}"))
         assert [call.owed for call in overdue(venues, ledger, rig.clock.now())] == owed
+
+
+async def test_on_the_last_evening_the_settlement_price_decides_not_the_market(rig, terminal):
+    feature = await trade(rig, terminal, buy(1, "0.50", symbol=CALL))
+    await rig.move_to(tokyo("2026-12-30 15:45"))
+    rig.quote("134.50", "134.52", symbol=FUTURE)
+    await rig.run()
+    assert [h.in_the_money for h in feature.holdings()] == [True]  # Rule 55.2: 135.40
+
+
+async def test_customer_needs_a_futures_margin_for_each_option_written(rig, terminal):
+    rig.account("C1", AccountKind.CUSTOMER, cash=2_500_000)
+    rig.publish(FUTURE, margin=1_000_000)
+    await trade(rig, terminal, sell(2, "0.49", symbol=CALL, account="C1"))
+    refused = await terminal.place(sell(1, "0.49", symbol=CALL, account="C1"))
+    assert [violation.code for violation in refused.violations] == ["margin"]

@@ -13,7 +13,6 @@ from terminal.api.practice import MoveClock
 from terminal.api.rfqs import RequestQuote
 from terminal.core.contracts import Contract, OptionKind
 from terminal.core.market import Phase
-from terminal.core.money import ZERO
 from terminal.core.orders import Side
 from terminal.core.text import Message, tr
 from terminal.desk.greeks import Analyst
@@ -43,8 +42,6 @@ from terminal.venues.options.strategies import intrinsic
 
 
 class ChainPanel(Panel):
-    follows_prices = True
-
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._conditions, self._rfqs = Conditions(self.desk), self.desk.feature(Rfqs)
@@ -72,6 +69,14 @@ class ChainPanel(Panel):
         self.future.clicked.connect(self._choose_future)
         self.table.clicked.connect(self._clicked)
         self.table.selection_changed.connect(self._moved)
+
+    def stamp(self) -> object:
+        """Other products' prices move far more often than this month's."""
+        desk, rows = self.desk, self.table.rows
+        symbols = [half.series.symbol for strike in rows for half in strike.halves.values()]
+        symbols += [self.months.chain.underlying or ""] if self.months.chain else []
+        depths = [desk.prices.depths.get(symbol) for symbol in symbols]
+        return super().stamp(), desk.clock.now().replace(microsecond=0), depths
 
     def refresh(self) -> None:
         self.months.relist()
@@ -175,7 +180,10 @@ class ChainPanel(Panel):
         price, settled = analyst.future(chain), desk.books.settlements.get(future.symbol)
         words = [short_symbol(future.symbol)]
         if price is not None:
-            words += [f"{price:.3f}", *([f"{price - settled + ZERO:+.3f}"] if settled else [])]
+            words += [
+                f"{price:.3f}",
+                *([f"{price - settled:+.3f}"] if settled and settled != price else []),
+            ]
         self.future.setText("  ".join(words))
         condition, session = self._conditions.of(chain), self._conditions.session(chain)
         self.condition.say(condition.text, condition.tone or Token.OK)
@@ -185,8 +193,8 @@ class ChainPanel(Panel):
         middle = next((r.halves[OptionKind.CALL].series for r in rows if r.at_the_money), None)
         if session.phase is not Phase.OPEN and session.opens_at:
             facts.insert(0, tr("Opens at {time}", time=self.bench.time(session.opens_at)))
-        elif middle and (volatility := analyst.volatility(middle)):
-            facts.append(tr("At-the-money IV {percent}", percent=percent(volatility)))
+        elif middle and (volatility := percent(analyst.volatility(middle))):
+            facts.append(tr("At-the-money IV {percent}", percent=volatility))
         self.facts.setText("  ·  ".join(facts))
 
     def _show_columns(self, *, only_auction: bool = False) -> None:

@@ -12,6 +12,7 @@ from terminal.desk.desk import Desk
 from terminal.desk.greeks import Exposure
 from terminal.desk.strategies import chains
 from terminal.ui.kit import Column, Kind, Workbench
+from terminal.venues.options.model import LOWEST_VOLATILITY
 from terminal.venues.options.venue import OptionsVenue, options_venue
 
 R = TypeVar("R")
@@ -63,7 +64,7 @@ def figure(value: float | None, places: int, *, signed: bool = False) -> str:
 
 
 def percent(volatility: float | None) -> str:
-    return "" if volatility is None else f"{volatility:.2%}"
+    return "" if volatility is None or volatility <= LOWEST_VOLATILITY else f"{volatility:.2%}"
 
 
 def money(amount: float, currency: str) -> str:

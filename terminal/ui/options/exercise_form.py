@@ -72,7 +72,7 @@ class ExerciseForm(CheckedForm):
     def _cost(self, lots: int) -> str:
         """What the instruction throws away, at present prices."""
         series, marks = self._holding.series, self.desk.prices.marks()
-        if (future := marks.mid(series.underlying or "")) is None:
+        if (future := self._exercise.deciding_price(series)) is None:
             return ""
         gain, bid = intrinsic(series, future), marks.exit_price(series.symbol, Side.BUY)
 

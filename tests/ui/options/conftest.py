@@ -6,13 +6,15 @@ from decimal import Decimal
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QPushButton, QVBoxLayout, QWidget
 
 from terminal.api.practice import MoveClock, Publish
 from terminal.core.market import Terms
 from terminal.core.orders import Origin, Side
 from terminal.desk.limits import Measure
 from terminal.practice.users import OPERATOR
+from terminal.ui import options, trading
+from terminal.ui.shell import features
 
 FUTURE = "JPX:JGB10:2027-03"
 STRIKES = tuple(Decimal(f"{n / 2:.2f}") for n in range(268, 275))
@@ -61,7 +63,6 @@ class Pit:
 
     async def open(self, name):
         panel = self.bench.open_panel(name)
-        await self.until(panel.isVisible)
         await self.settle()
         return panel
 
@@ -129,7 +130,27 @@ async def bench(new_bench):
 
 
 @pytest.fixture
-async def pit(exchange, quote, bench, until, window):
+async def panels(bench, show):
+    """Opens only the panels that are asked for, which is much quicker than the whole window."""
+    host, opened = await show(QWidget(), 1000, 1000), {}
+    layout, specs = QVBoxLayout(host), {spec.name: spec for spec in features.panels()}
+
+    def opener(name, state):
+        if name not in opened:
+            opened[name] = specs[name].factory(bench)
+            layout.addWidget(opened[name], 1)
+            opened[name].show()
+            layout.activate()
+        opened[name].setFocus()
+        return opened[name]
+
+    bench.window, bench.opener = host, opener
+    trading.install(bench)
+    options.install(bench)
+
+
+@pytest.fixture
+async def pit(exchange, quote, bench, until, panels):
     exchange.publish_terms(Terms(symbol=series("OPT", m), strikes=STRIKES) for m in ("01", "02"))
     exchange.publish(Publish(symbol=FUTURE, margin=Decimal(10**6), settlement=Decimal("135.40")))
     quote(FUTURE, "135.39", "135.41")
@@ -139,5 +160,5 @@ async def pit(exchange, quote, bench, until, window):
     limits = [limit for limit in desk.state.limits if limit.measure is not Measure.DISTANCE]
     assert not desk.controls.set_limits(limits, by=desk.user)
     await pit.settle()
-    bench.commands["workspace.options"].trigger()
+    bench.set_symbol(FUTURE)
     return pit

@@ -74,6 +74,7 @@ async def test_pre_open_shows_the_indicative_price_and_the_ticket_takes_the_exch
     assert (request.type, request.session) == (OrderType.AT_OPEN, "afternoon")
     pit.press(chain.open_button)
     await pit.until(lambda: pit.cells(chain.table, "C:position")[3] == ("+10",))
+    await pit.settle()
     assert "C:indicative" not in shown(chain)
     assert not chain.open_button.isVisible()
 
@@ -120,3 +121,13 @@ async def test_greeks_are_netted_by_account_beside_the_margin_estimate(pit):
     assert (figures["Closed P&L"], figures["Open P&L"]) == ("0", "-240,000")
     positions = await pit.open("positions")
     assert positions.open_total.text() == "Open -240,000 JPY"
+
+
+async def test_price_with_no_time_value_in_its_bid_implies_no_volatility(pit, quote):
+    quote(series("C:134.00"), "1.38", "1.46")  # 1.40 in the money
+    quote(series("P:137.00", "02"), "1.58", "1.62")
+    chain = await pit.open("chain")
+    volatility, delta = pit.cells(chain.table, "C:volatility", "C:delta")[0]
+    assert (volatility, float(delta)) == ("", pytest.approx(0.9, abs=0.02))
+    chain.months.step(1)
+    assert pit.cells(chain.table, "P:volatility", "P:delta")[-1] == ("", "-1.00")
