@@ -270,6 +270,13 @@ def test_cancelling_a_leg_cancels_the_strategy_and_the_orders_that_it_traded_wit
     assert {id: list(x.positions) for id, x in ledgers.items() if x.positions} == {"H2": [CALL]}
 
 
+def test_margin_published_for_a_series_is_the_least_that_its_writer_needs(desk):
+    desk.trade("sell", 2)
+    desk.publish(margin=Decimal(9_000_000))
+    books = desk.exchange.books
+    assert books.statements(desk.ledger("C1"), books.marks())["JPY"].base == 18_000_000
+
+
 def correction(account, symbol, price):
     right = Trade(account=account, symbol=symbol, side=Side.BUY, quantity=2, price=Decimal(price))
     missed = CorrectionTerms(mistake=Mistake.MISSED, right=right, house="H1", reason="Mislaid")

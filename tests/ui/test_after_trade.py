@@ -227,7 +227,7 @@ async def test_reports_are_shown_and_printed(bench, window, trade, printed):
     await trade("H1", "buy", 10)
     panel = bench.open_panel("option-reports")
     assert cells(panel, panel.positions, "Holder", "Net puts", "Combined", "Status") == [
-        ("Customer C1", "−200", "500", "To be reported"),
+        ("Customer C1", "-200", "500", "To be reported"),
         ("Own account (H1)", "0", "", "Lots to the threshold: 490"),
     ]
     text = await printed(panel, "Save the report as PDF…")

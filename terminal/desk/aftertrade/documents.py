@@ -81,7 +81,7 @@ def monthly_grid(options: Iterable[OpenOption]) -> Grid:
 
 
 def signed(lots: int) -> str:
-    return f"{lots:+,}".replace("-", "−") if lots else "0"
+    return f"{lots:+,}" if lots else "0"
 
 
 @dataclass(frozen=True, slots=True)

@@ -38,6 +38,9 @@ class GiveUps:
     def is_incoming(self, item: GiveUp) -> bool:
         return item.terms.clearing_account in self._desk.books.ledgers
 
+    def describe(self, item: GiveUp) -> Message:
+        return words.give_up(item, self._desk.venues[item.fill.symbol].zone)
+
     def partners(self, account: str) -> list[AgreementTerms]:
         """The agreements under which an account's trades can be given up."""
         return [t for t in self.register.in_force(account) if t.executing_account == account]
@@ -117,7 +120,7 @@ class GiveUps:
         if new := [item for item in due if item.reference not in self._called]:
             text = Message(
                 "Give-ups with no answer by {time} are rejected. Still waiting: {references}.",
-                time=min(item.deadline for item in new),
+                time=min(x.deadline.astimezone(desk.venues[x.fill.symbol].zone) for x in new),
                 references=", ".join(item.reference for item in new),
             )
             desk.notes.add(Topic.DEADLINE, text, Severity.WARNING)
@@ -136,7 +139,7 @@ class GiveUps:
                     topic, severity = Topic.DEADLINE, Severity.WARNING
                 elif item.status in (GiveUpStatus.REJECTED, GiveUpStatus.LAPSED):
                     topic, severity = Topic.REJECTION, Severity.WARNING
-                notes.add(topic, words.give_up(item), severity, event.at)
+                notes.add(topic, self.describe(item), severity, event.at)
             case api.AgreementReported(agreement=agreement) if event.by:
                 severity = Severity.WARNING if self.awaits_us(agreement) else Severity.INFO
                 notes.add(Topic.EXCHANGE, words.agreement(agreement), severity, event.at)

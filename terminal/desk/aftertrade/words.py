@@ -1,5 +1,7 @@
 """After-trade events in words, the same in the message log, the record and the panels."""
 
+from datetime import tzinfo
+
 from terminal.api.giveups import Agreement, GiveUp, GiveUpStatus
 from terminal.api.trades import Cause
 from terminal.core.labels import label
@@ -30,7 +32,7 @@ def trade(fill: Fill) -> Message:
     )
 
 
-def give_up(item: GiveUp) -> Message:
+def give_up(item: GiveUp, zone: tzinfo | None = None) -> Message:
     """Of the status that it has reached. Both members read the same."""
     terms = item.terms
     what = Message(
@@ -44,9 +46,8 @@ def give_up(item: GiveUp) -> Message:
     values = {"id": item.reference, "what": what}
     match item.status:
         case GiveUpStatus.PENDING:
-            return Message(
-                "Give-up {id} awaits an answer by {time}: {what}.", time=item.deadline, **values
-            )
+            time = item.deadline.astimezone(zone or item.deadline.tzinfo)
+            return Message("Give-up {id} awaits an answer by {time}: {what}.", time=time, **values)
         case GiveUpStatus.TAKEN_UP:
             return Message("Give-up {id} was taken up: {what}.", **values)
         case GiveUpStatus.REJECTED if item.reason:

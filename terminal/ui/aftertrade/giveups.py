@@ -83,7 +83,7 @@ class GiveUpsPanel(Board):
         for item in items:
             verdict = partial(self._give_ups.verdict, item)
             consent: Consent | None = await with_consent(
-                self.bench, words.give_up(item), verdict, lambda _, given: given
+                self.bench, self._give_ups.describe(item), verdict, lambda _, given: given
             )
             if consent is None or await self._give_ups.take_up(item, consent):
                 return

@@ -149,21 +149,24 @@ class PremiumsPanel(Board):
         columns: list[Column[Due]] = [
             Column(Message("Account"), lambda x: x.account.id),
             Column(Message("Options"), lambda x: short_symbol(x.premium.chain.rpartition(":")[0])),
-            Column(Message("Trading day"), lambda x: str(x.premium.day)),
             Column(Message("Pays"), lambda x: amount(x, -1), Kind.NUMBER),
             Column(Message("Receives"), lambda x: amount(x, 1), Kind.NUMBER),
-            Column(Message("Currency"), lambda x: x.premium.currency),
+            Column(Message("Currency"), lambda x: x.premium.currency, hidden=True),
             Column(
                 Message("Due by"),
                 lambda x: f"{x.premium.due.astimezone(self.bench.zone):%Y-%m-%d %H:%M}",
                 value=lambda x: x.premium.due,
             ),
             self.countdown(Message("Time left"), lambda x: x.premium.due),
-            Column(Message("Non-resident"), lambda x: tr("Yes") if x.account.non_resident else ""),
             Column(
                 Message("Status"),
                 lambda x: standing(x)[0],
                 tone=lambda x: standing(x)[1],
+            ),
+            Column(Message("Trading day"), lambda x: str(x.premium.day)),
+            Column(
+                Message("Non-resident"),
+                lambda x: tr("Yes") if x.account.non_resident else "",
                 stretch=True,
             ),
         ]

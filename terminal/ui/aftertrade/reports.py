@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from terminal.core.accounts import AccountKind
+from terminal.core.accounts import AccountKind, Right
 from terminal.core.text import Message, tr
 from terminal.desk.aftertrade.documents import (
     MONTHLY_HEADS,
@@ -35,7 +35,7 @@ class ReportsPanel(Board):
             actions.REPORT,
             tr("Save the report as PDF…"),
             self._print_positions,
-            lambda row: row.is_reportable,
+            lambda row: row.is_reportable and self._may_issue(),
             among=self._nets,
         )
         self.offer(
@@ -43,7 +43,7 @@ class ReportsPanel(Board):
             actions.MONTHLY,
             tr("Save as PDF…"),
             self._print_monthly,
-            lambda row: True,
+            lambda row: self._may_issue(),
             among=lambda: monthly.selected() or monthly.rows,
         )
         issue = self.bind(actions.ISSUE, lambda: bench.open_panel("statements", form=Form.MONTHLY))
@@ -62,6 +62,10 @@ class ReportsPanel(Board):
             if ledger.account.kind is AccountKind.CUSTOMER and not ledger.account.financial_firm
             for option in self._held(id)
         )
+
+    def _may_issue(self) -> bool:
+        """A dealer does not see the market makers' accounts, which are the firm's own too."""
+        return self.desk.user.may(Right.ADMINISTER)
 
     def _nets(self) -> list[NetOptions]:
         """Whatever the filter shows, the report leaves no holder out."""

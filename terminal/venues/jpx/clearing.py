@@ -177,7 +177,9 @@ class JpxClearing(FuturesClearing):
         return self._calendar.payment_time(self._calendar.shift(day, self._settings[key]))
 
     def _bond(self, ledger: Ledger, contracts: list[Contract], valuation: Valuation) -> list[Line]:
-        """The lines of one bond. Its margin stands on the line of its largest position."""
+        """The lines of one bond. Its margin stands on the line of its largest position, and is
+        at least what has been published for the options that it is short of.
+        """
         lines, holdings = [], []
         due: dict[str, Decimal] = defaultdict(Decimal)
         cost: dict[str, Decimal] = defaultdict(Decimal)
@@ -205,7 +207,9 @@ class JpxClearing(FuturesClearing):
             largest = max(
                 lines, key=lambda x: (x.margin_rate * (x.long + x.short), x.short, x.long)
             )
-            base = round_money(max(ZERO, self._scan.risk(holdings) - locked), YEN)
+            written = (each for each in holdings if each.contract.option)
+            least = sum((valuation.margin(x.contract.symbol) * x.short for x in written), ZERO)
+            base = round_money(max(least, self._scan.risk(holdings) - locked), YEN)
             lines[lines.index(largest)] = replace(largest, base=base, locked=locked)
         return lines + [
             Line(symbol=month, currency=YEN, realised=amount, unrealised=cost[month])
