@@ -25,6 +25,7 @@ from terminal.desk.greeks import Analyst
 from terminal.desk.strategies import (
     Draft,
     best_level,
+    chains,
     hedged,
     implied_quote,
     nearest,
@@ -65,8 +66,6 @@ _SHAPES: list[tuple[Shape | None, Message]] = [
 
 
 class StrategyPanel(Panel):
-    follows_prices = True
-
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.strategy: Contract | None = None  # what the legs make
@@ -106,7 +105,16 @@ class StrategyPanel(Panel):
             self.bench.tell(Message("A strategy has at most {most} legs.", most=MOST_LEGS))
         self._set_legs(legs)
 
+    def stamp(self) -> object:
+        desk, legs = self.desk, self.editor.contracts()
+        symbols = {s for c in (*legs, self.strategy) if c for s in (c.symbol, c.underlying) if s}
+        depths = {symbol: desk.prices.depths.get(symbol) for symbol in symbols}
+        return super().stamp(), desk.clock.now().replace(microsecond=0), depths
+
     def refresh(self) -> None:
+        if not {leg.chain for leg in self.editor.legs} <= set(chains(self.desk)):  # one expired
+            self.editor.set_legs([])
+            self._is_suggested = True
         if self._is_suggested and not self.editor.legs:
             self._suggest()
         self.editor.show_markets()

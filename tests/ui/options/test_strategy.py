@@ -23,6 +23,8 @@ async def test_each_usual_shape_is_built_around_the_money(pit):
         "Option and future": "+2C135.50 2027-03 −F",
     }
     assert builder.sides[Side.BUY].text() == "Buy  -134.59 × 10"  # 2 × 0.40 - 135.39
+    await pit.go("30T15:30")
+    assert builder.strategy.legs[0].symbol == series("C:135.50", "02")
 
 
 async def test_spread_at_a_negative_price_goes_through_ticket_and_ladder_to_its_legs(pit, bench):
