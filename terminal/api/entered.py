@@ -1,6 +1,7 @@
 """Figures that a counterparty does not send, so that someone imports them or types them in."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,7 +12,11 @@ from pydantic import Field
 
 from terminal.api.base import Command, Id
 from terminal.core.accounts import Right
+from terminal.core.clock import EARLIEST, LATEST
 from terminal.core.events import Event
+from terminal.core.money import MAX_AMOUNT, MAX_LOTS, is_sane, round_money
+from terminal.core.text import Message
+from terminal.venues.books import Books
 
 MOST_FIGURES = 20_000
 
@@ -83,3 +88,41 @@ def standing(papers: Iterable[Event]) -> list[tuple[Figure, FiguresEntered]]:
             for figure in paper.figures
         }.values()
     )
+
+
+def figure_faults(figure: Figure, books: Books) -> Iterator[Message]:
+    """Why a figure cannot be entered, whether it was typed or imported."""
+    kind, value, contract = figure.kind, figure.value, books.venues.find(figure.subject)
+    if kind.has_account and figure.account not in books.ledgers:
+        yield Message("“{account}” is not one of your accounts.", account=figure.account[:128])
+    elif figure.day and not EARLIEST.year < figure.day.year < LATEST.year - 1:
+        yield Message("{day} is not a trading day.", day=figure.day)
+    elif not is_sane(value, MAX_AMOUNT):
+        yield Message("The figure is too large, or has too many decimals.")
+    elif kind is Kind.CASH:
+        if not re.fullmatch("[A-Z]{3}", figure.subject):
+            yield Message("Write the currency as three letters, such as JPY.")
+        elif value != round_money(value, figure.subject):
+            yield Message(
+                "Enter an amount of {currency} that can be paid.", currency=figure.subject
+            )
+    elif contract is None or contract.legs or (contract.is_chain and kind is not Kind.MARGIN):
+        yield Message("Choose one listed contract.")
+    elif kind is Kind.POSITION:
+        yield from _position_faults(figure, books)
+    elif kind is Kind.SETTLEMENT and not (
+        is_sane(value) and (value > 0 or (value == 0 and contract.option))
+    ):
+        yield Message("Enter a price above zero.")
+    elif kind is Kind.MARGIN and value < 0:
+        yield Message("Enter the margin for one lot.")
+
+
+def _position_faults(figure: Figure, books: Books) -> Iterator[Message]:
+    held = books.ledgers[figure.account].position(figure.subject).net
+    if figure.value % 1 or abs(figure.value) > MAX_LOTS:
+        yield Message("Enter a whole number of lots, with a minus sign if short.")
+    elif figure.price is not None and not (is_sane(figure.price) and figure.price > 0):
+        yield Message("Enter a price above zero.")
+    elif figure.price is None and figure.value != held and figure.subject not in books.settlements:
+        yield Message("There is no settlement price to book it at. Enter its price.")

@@ -18,10 +18,13 @@ PATIENCE_SECONDS = 5  # for a pipe that stays open and silent
 def ask_credentials(profile: Profile) -> Credentials | None:
     """None if no token is given. The passphrase, where there is one, is the second line."""
     encrypted = needs_passphrase(profile)
-    token = _ask(tr("Token of {user} at {address}: ", user=profile.user, address=profile.address))
-    if not token.strip():
-        return None
-    return Credentials(token, _ask(tr("Passphrase of the client key: ")) if encrypted else None)
+    token, optional = "", not profile.needs_token
+    if not optional:
+        prompt = tr("Token of {user} at {address}: ", user=profile.user, address=profile.address)
+        if not (token := _ask(prompt)).strip():
+            return None
+    passphrase = _ask(tr("Passphrase of the client key: ")) if encrypted else None
+    return Credentials(token, passphrase, optional)
 
 
 def _ask(prompt: str) -> str:

@@ -36,10 +36,10 @@ def run(arguments: argparse.Namespace) -> int:
     workplace = Workplace.prepare(arguments)
     with asyncio.Runner() as runner:
         try:
-            credentials = None
-            if profile := workplace.profile:
-                credentials = runner.run(workplace.keyring.recall(profile)) or _ask(profile)
-            return runner.run(_watch(workplace, credentials))
+            for profile in workplace.lacking:
+                kept = runner.run(workplace.keyring.recall(profile))
+                workplace.admit(profile, kept or _ask(profile))
+            return runner.run(_watch(workplace))
         finally:
             runner.run(workplace.close())
 
@@ -55,9 +55,9 @@ def _ask(profile: Profile) -> Credentials:
     raise InputError(text)
 
 
-async def _watch(workplace: Workplace, credentials: Credentials | None) -> int:
+async def _watch(workplace: Workplace) -> int:
     with _signals() as stop:
-        desk = await workplace.open(credentials)
+        desk = await workplace.open()
         for note in desk.notes.recent:
             _tell(note)
         desk.notes.listeners.append(_tell)

@@ -40,6 +40,10 @@ class DataFolder:
         kind = "practice" if practice else "live"
         return self.root / JOURNALS / f"{kind}.{_file_name(profile)}.{_file_name(user)}.sqlite"
 
+    def fix_session(self, name: str, *, practice: bool) -> Path:
+        """Its books and sequence numbers, which stay with it whichever profile names it."""
+        return self.root / "fix" / f"{'practice' if practice else 'live'}.{_file_name(name)}"
+
     def create(self) -> None:
         """Makes the folder if need be, for this user's eyes only."""
         try:

@@ -1,30 +1,29 @@
 """Connection profiles: small TOML files that say where an exchange is, and never hold a secret."""
 
-import ipaddress
 import json
 import os
 import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING
 
 from terminal.core.text import InputError, tr
 from terminal.files.decoding import decode, open_binary
+from terminal.files.profile_keys import HOST, Keys, is_loopback
+
+if TYPE_CHECKING:
+    from terminal.files.fix_profile import FixProfile
 
 FORMAT = 1  # under the key `format`, since `version` is FIX's
 MOST_BYTES = 64 * 1024
 TLS_KEYS = ("ca_file", "client_certificate", "client_key")
-_COMMON_KEYS = ("format", "protocol", "practice", *TLS_KEYS)
-_KEYS = {"http": ("url", "user"), "fix": ("version", "host", "port", "sender", "target")}
-_FIX_VERSIONS = ("FIX.4.2", "FIX.4.4")
-_SECRET = re.compile("token|passw|passphrase|pwd|secret|credential|bearer|api.?key|^pass$", re.I)
+_COMMON_KEYS = ("format", "protocol", "practice", "exchanges", *TLS_KEYS)
 _NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))\w([\w .-]{0,58}\w)?", re.I)
-_HOST = r"[a-z0-9_.-]{1,253}|\[[0-9a-f:.]{2,45}\]"
 # Stricter than any URL parser, so that none can find another host in it than the one checked here.
-_URL = re.compile(rf"(https?)://({_HOST})(?::([0-9]{{1,5}}))?((?:/[\w.~%-]*)*)", re.I | re.ASCII)
+_URL = re.compile(rf"(https?)://({HOST})(?::([0-9]{{1,5}}))?((?:/[\w.~%-]*)*)", re.I | re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,27 +34,24 @@ class TlsFiles:
 
 
 @dataclass(frozen=True, slots=True)
-class FixSession:
-    version: str
-    host: str
-    port: int
-    sender: str
-    target: str
-
-
-@dataclass(frozen=True, slots=True)
 class Profile:
     path: Path
     protocol: str
     address: str  # the URL, or fix://host:port
-    user: str  # over FIX, the sender
+    user: str
     practice: bool
     tls: TlsFiles = TlsFiles()
-    fix: FixSession | None = None
+    fix: "FixProfile | None" = None
+    exchanges: frozenset[str] | None = None  # those reached over it; None for all
 
     @property
     def name(self) -> str:
         return self.path.stem
+
+    @property
+    def needs_token(self) -> bool:
+        """Over FIX the token is the password, and many counterparties want none."""
+        return self.fix is None or any(x.authentication != "none" for x in self.fix.sessions)
 
 
 class Profiles:
@@ -132,31 +128,23 @@ def read_profile(path: Path) -> Profile:
 
 def make_profile(path: Path, table: Mapping[str, object]) -> Profile:
     """Checks a profile's keys. No error repeats a value, which might be a secret."""
-    keys = _Keys(path, table)
+    keys = Keys(path, table)
     if keys.number("format", default=FORMAT) > FORMAT:
         keys.refuse("format", tr("A newer Kawase wrote this profile. Upgrade Kawase."))
-    for key in filter(_SECRET.search, table):
-        keys.refuse(key, tr("A profile never holds a secret. Remove it: Kawase asks for it."))
-    protocol = keys.choice("protocol", tuple(_KEYS))
-    known = (*_KEYS[protocol], *_COMMON_KEYS)
-    for key in table:
-        if key not in known:
-            keys.refuse(key, tr("There is no such key. The keys: {keys}.", keys=", ".join(known)))
+    keys.no_secrets()
+    protocol = keys.choice("protocol", ("http", "fix"))
     tls = TlsFiles(*map(keys.file, TLS_KEYS))
     if tls.client_key and not tls.client_certificate:
         keys.refuse("client_certificate", tr("This is needed with a client key."))
-    return _http(keys, tls) if protocol == "http" else _fix(keys, tls)
+    profile = _http(keys, tls) if protocol == "http" else _fix(keys, tls)
+    if "exchanges" not in keys:
+        return profile
+    named = frozenset(one.text("exchanges").upper() for one in keys.each("exchanges"))
+    return replace(profile, exchanges=named)
 
 
-def is_loopback(host: str) -> bool:
-    """By its spelling alone: no name is looked up."""
-    try:
-        return ipaddress.ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
-def _http(keys: "_Keys", tls: TlsFiles) -> Profile:
+def _http(keys: Keys, tls: TlsFiles) -> Profile:
+    keys.only(("url", "user", *_COMMON_KEYS))
     url = unicodedata.normalize("NFKC", keys.text("url"))
     if any(sign in url for sign in "@?#"):
         keys.refuse("url", tr("An address never holds a user, a secret or a query. Remove it."))
@@ -173,60 +161,13 @@ def _http(keys: "_Keys", tls: TlsFiles) -> Profile:
     return Profile(keys.path, "http", address, keys.text("user"), practice, tls)
 
 
-def _fix(keys: "_Keys", tls: TlsFiles) -> Profile:
-    version, host = keys.choice("version", _FIX_VERSIONS), keys.text("host").lower()
-    if not re.fullmatch(f"{_HOST}|[0-9a-f:]+", host):
-        keys.refuse("host", tr("Write a host's name or its IP address."))
-    if (port := keys.number("port")) > 65535:
-        keys.refuse("port", tr("A port is a number from 1 to 65535."))
-    fix = FixSession(version, host, port, keys.text("sender"), keys.text("target"))
+def _fix(keys: Keys, tls: TlsFiles) -> Profile:
+    from terminal.files import fix_profile  # kept out of the start-up
+
+    keys.only((*fix_profile.KEYS, *_COMMON_KEYS))
+    fix = fix_profile.read_fix(keys, certificates=tls != TlsFiles())
+    host = fix.orders.host
+    address = f"fix://{f'[{host}]' if ':' in host else host}:{fix.orders.port}"
     practice = keys.flag("practice", default=is_loopback(host))
-    return Profile(keys.path, "fix", f"fix://{host}:{port}", fix.sender, practice, tls, fix)
-
-
-@dataclass(frozen=True)
-class _Keys:
-    path: Path
-    table: Mapping[str, object]
-
-    def refuse(self, key: str, cause: str) -> NoReturn:
-        key = "".join(c if c.isprintable() else " " for c in key[:40])
-        raise InputError(tr("{file}, key “{key}”: {cause}", file=self.path, key=key, cause=cause))
-
-    def text(self, key: str) -> str:
-        value = self._value(key, None)
-        if isinstance(value, str) and "-----BEGIN" in value:
-            self.refuse(key, tr("Give the name of the file, not what is in it."))
-        if not isinstance(value, str) or not re.fullmatch(r"[^\0-\x1f\x7f]{1,1000}", value.strip()):
-            self.refuse(key, tr("This must be one line of text, in quotes."))
-        return value.strip()
-
-    def choice(self, key: str, choices: tuple[str, ...]) -> str:
-        found = {choice.casefold(): choice for choice in choices}.get(self.text(key).casefold())
-        if found is None:
-            self.refuse(key, tr("This must be one of {choices}.", choices=", ".join(choices)))
-        return found
-
-    def number(self, key: str, default: int | None = None) -> int:
-        value = self._value(key, default)
-        if type(value) is not int or value < 1:
-            self.refuse(key, tr("This must be a whole number above zero, with no quotes."))
-        return value
-
-    def flag(self, key: str, *, default: bool) -> bool:
-        value = self._value(key, default)
-        if not isinstance(value, bool):
-            self.refuse(key, tr("This must be true or false, with no quotes."))
-        return value
-
-    def file(self, key: str) -> Path | None:
-        """A relative path starts at the profile's own folder."""
-        if key not in self.table:
-            return None
-        return self.path.absolute().parent / os.path.expanduser(self.text(key))  # noqa: PTH111
-
-    def _value(self, key: str, default: object) -> object:
-        value = self.table.get(key, default)
-        if value is None:
-            self.refuse(key, tr("This key is missing."))
-        return value
+    exchanges = frozenset(symbol.partition(":")[0] for symbol in fix.symbols) or None
+    return Profile(keys.path, "fix", address, fix.user.name, practice, tls, fix, exchanges)

@@ -35,7 +35,7 @@ class Keyring:
             kept = json.loads(backend.get_password(_service(profile), profile.user) or "{}")
             if kept.get("format") != _FORMAT:
                 return None
-            return Credentials(kept["token"], kept["passphrase"])
+            return Credentials(kept["token"], kept["passphrase"], not profile.needs_token)
 
         return await self._ask(read)
 

@@ -18,6 +18,10 @@ def needs_passphrase(profile: Profile) -> bool:
     )
 
 
+def needs_secret(profile: Profile) -> bool:
+    return profile.needs_token or needs_passphrase(profile)
+
+
 def client_context(profile: Profile, passphrase: str | None = None) -> ssl.SSLContext:
     """Reads files, so keep it off the event loop's thread."""
     files = profile.tls

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QPus
 
 from terminal.core.text import InputError, Message, tr
 from terminal.files.credentials import Credentials
+from terminal.files.presets import FixedProfiles
 from terminal.files.profiles import Profile, Profiles
 from terminal.ui.kit import FormDialog, Label, Token, row
 
@@ -52,6 +53,35 @@ class Doorman(Protocol):
 class Choice:
     profile: Profile | None = None  # None: the built-in practice exchange
     credentials: Credentials | None = None
+
+
+class Entrance(Protocol):
+    """The connections of one window."""
+
+    @property
+    def lacking(self) -> list[Profile]: ...
+
+    @property
+    def refused(self) -> Profile | None: ...
+
+    def admit(self, profile: Profile, credentials: Credentials) -> None: ...
+
+
+async def sign_in(
+    place: Entrance, doorman: Callable[[], Doorman], parent: QWidget, given: Credentials | None
+) -> bool:
+    """Finds or asks for the secrets that are lacking. False if the dealer gives up."""
+    for profile in place.lacking:
+        credentials, given = given or await doorman().keyring.recall(profile), None
+        if not (credentials := credentials or await ask_secret(profile, doorman(), parent)):
+            return False
+        place.admit(profile, credentials)
+    return True
+
+
+async def ask_secret(profile: Profile, doorman: Doorman, parent: QWidget) -> Credentials | None:
+    choice = await SignInDialog(doorman, parent, only=profile).ask()
+    return choice.credentials if choice else None
 
 
 class _Asking(FormDialog, Generic[T]):
@@ -127,7 +157,10 @@ class SignInDialog(_Asking[Choice]):
         self.edit = _button(tr("Edit…"), lambda: self._start(lambda: self._edit(self._profile)))
         self.test = _button(tr("Test"), lambda: self._start(self._sign_in))
         self.names.setAccessibleName(tr("Profile"))
-        self.add(tr("Profile"), _beside(self.names, *(() if only else (self.new, self.edit))))
+        editing = (
+            () if only or isinstance(doorman.profiles, FixedProfiles) else (self.new, self.edit)
+        )
+        self.add(tr("Profile"), _beside(self.names, *editing))
         self.add(tr("Exchange"), _beside(self.where, self.kind))
         self.add(tr("Token"), self.token)
         self.add(tr("Key's passphrase"), self.passphrase)
@@ -171,15 +204,23 @@ class SignInDialog(_Asking[Choice]):
         else:
             self.kind.say(tr("PRACTICE"), Token.WARNING)
         self.form.setRowVisible(1, bool(profile) or usable)
-        self.form.setRowVisible(self.token, bool(profile) and usable)
+        secret = profile is not None and (profile.needs_token or encrypted)
+        self.form.setRowVisible(self.token, bool(profile and profile.needs_token) and usable)
+        self._name_token(tr("Password") if profile and profile.fix else tr("Token"))
+        self.remember.setVisible(secret)
         self.form.setRowVisible(self._extras, bool(profile) and usable)
         self.form.setRowVisible(self.passphrase, encrypted)
         self.edit.setEnabled(profile is not None and profile.protocol == "http")
         self.confirm.setEnabled(usable)
         self._say(problem, Token.ERROR)
-        if profile and usable:
+        if profile and usable and secret:
             self.token.setFocus()
             self._start(lambda: self._recall(profile))
+
+    def _name_token(self, name: str) -> None:
+        self.token.setAccessibleName(name)
+        if isinstance(label := self.form.labelForField(self.token), Label):
+            label.setText(name)
 
     async def _recall(self, profile: Profile) -> None:
         if not await self._doorman.keyring.exists():
@@ -201,7 +242,8 @@ class SignInDialog(_Asking[Choice]):
 
     async def _sign_in(self) -> Credentials:
         assert self._profile
-        credentials = Credentials(self.token.text(), self.passphrase.text() or None)
+        optional = not self._profile.needs_token
+        credentials = Credentials(self.token.text(), self.passphrase.text() or None, optional)
         self._say(tr("Signing in…"), Token.MUTED)
         self._say(f"✓ {await self._doorman.test(self._profile, credentials)}", Token.OK)
         return credentials

@@ -46,7 +46,7 @@ def connect(tmp_path, monkeypatch, capsys):
 
 
 async def test_good_profile_signs_in_and_keeps_nothing(connect, url, keyring):
-    detail = "Signed in to a practice exchange as dealer (dealer) of member M1."
+    detail = "Signed in to a practice exchange as dealer (Dealer) of member M1."
     assert await connect(url) == (0, {"connected": True, "protocol": "http", "detail": detail})
     assert keyring.kept == {}
 

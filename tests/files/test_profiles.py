@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from terminal.core.text import InputError
-from terminal.files.profiles import FixSession, Profiles, read_profile
+from terminal.files.profiles import Profiles, read_profile
 
 HTTP = 'protocol = "http"\nurl = "{}"\nuser = "dealer"\n'
 LIVE = HTTP.format("https://exchange.invalid")
@@ -46,7 +46,7 @@ def test_loopback_is_practice_unless_it_says_otherwise(read, url, address, pract
 
 
 def test_version_of_fix_is_not_the_version_of_the_format(read):
-    assert read(f"format = 1\n{FIX}").fix == FixSession("FIX.4.4", "::1", 9878, "A", "B")
+    assert read(f"format = 1\n{FIX}").fix.orders.name == "FIX.4.4 A B"
 
 
 @pytest.mark.parametrize(

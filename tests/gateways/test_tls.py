@@ -46,7 +46,9 @@ async def test_firms_own_authority_is_trusted(folder, saved_as):
     data = ssl.PEM_cert_to_DER_cert(pem) if saved_as == "der" else pem.encode(saved_as)
     (folder / "ca.pem").write_bytes(data)
     async with exchange() as (url, _):
-        greeting = await visit(profile_at(folder, url, ca_file="ca.pem"), Credentials(TOKEN))
+        greeting = (
+            await visit(profile_at(folder, url, ca_file="ca.pem"), Credentials(TOKEN))
+        ).welcome
     assert greeting.user.name == "dealer"
 
 
@@ -71,7 +73,7 @@ async def test_exchange_that_wants_a_client_certificate_gets_it(folder):
         with pytest.raises(LinkError):
             await visit(profile_at(folder, url, ca_file="ca.pem"), Credentials(TOKEN))
         assert heard == []
-        assert (await visit(profile_at(folder, url, **CLIENT), Credentials(TOKEN))).practice
+        assert (await visit(profile_at(folder, url, **CLIENT), Credentials(TOKEN))).welcome.practice
 
 
 async def test_encrypted_key_needs_its_passphrase(folder):
@@ -82,7 +84,7 @@ async def test_encrypted_key_needs_its_passphrase(folder):
         for wrong in (None, "wrong", "x" * 5000):
             with pytest.raises(InputError, match=r"locked\.key.*passphrase"):
                 await visit(profile, Credentials(TOKEN, wrong))
-        assert (await visit(profile, Credentials(TOKEN, "合言葉 here"))).practice
+        assert (await visit(profile, Credentials(TOKEN, "合言葉 here"))).welcome.practice
 
 
 @pytest.mark.parametrize(
