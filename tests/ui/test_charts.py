@@ -1,5 +1,5 @@
 import json
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from random import Random
@@ -154,6 +154,18 @@ async def test_a_download_is_loaded_and_is_there_at_the_next_start(
     again.restore_state(json.loads(json.dumps(chart.save_state())))
     await show(again)
     await until(lambda: again.view.scene and len(again.view.scene.series.candles) == 3)
+
+
+async def test_an_old_download_opens_at_its_last_day(bench, chart, until, tmp_path):
+    days = (date(2018, 1, 1) + timedelta(days=n) for n in range(300))
+    path = tmp_path / "old.csv"
+    path.write_text("product,day,settlement\n" + "".join(f"USD/JPY,{day},110\n" for day in days))
+    await Downloads.of(bench).load([path])
+    press("7")
+    await until(lambda: len(chart.view.scene.series.candles) == 301)
+    assert chart.view.span.shown()[-1] == 299
+    press("Space")
+    assert chart.view.span.shown()[-1] == 300
 
 
 async def test_charts_follow_the_product_unless_pinned(bench, chart, show, quote, until):

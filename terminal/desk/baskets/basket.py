@@ -13,7 +13,7 @@ from terminal.core.text import InputError, Message, tr
 from terminal.core.violations import Violation
 from terminal.desk import entries
 from terminal.desk.baskets.lines import Line, fingerprint, order_ids
-from terminal.desk.baskets.review import Review, Tally, unpaced
+from terminal.desk.baskets.review import Review, Tally, is_repeat, unpaced
 from terminal.desk.desk import Desk
 from terminal.desk.gate import Consent
 from terminal.desk.instructions import Instruction
@@ -120,7 +120,7 @@ class Basket:
     def allow_again(self) -> None:
         """Lets the rows go that repeat orders sent earlier."""
         for line in self._open(self.lines):
-            line.again = True
+            line.again = line.again or is_repeat(line)
         self._changed()
 
     async def review(self) -> Tally:

@@ -18,7 +18,7 @@ from terminal.desk.limits import Measure
 from terminal.venues.registry import spelling
 from terminal.venues.venue import Matching
 
-REPEAT = "repeat"  # the field of the violation that says that an order has gone before
+_REPEAT = "repeat"  # the field of the violation that says that an order has gone before
 _RESTING = (OrderType.LIMIT, OrderType.OCO)
 _SLEEPING = (OrderType.TRIGGER_MARKET, OrderType.TRIGGER_LIMIT)
 
@@ -75,7 +75,7 @@ class Review:
                 self.tally.warned += bool(verdict.warnings)
             else:
                 self.tally.faulty += 1
-                self.tally.repeats += any(v.field == REPEAT for v in verdict.violations)
+                self.tally.repeats += is_repeat(line)
         if row.id:
             self._named.setdefault(row.id, line)
 
@@ -130,7 +130,7 @@ class Review:
                 dealer=earlier.dealer,
                 time=earlier.at.astimezone(self._desk.venues[request.symbol].zone),
             )
-            yield Violation(Code.STATE, REPEAT, DESK, text)
+            yield Violation(Code.STATE, _REPEAT, DESK, text)
 
     def _self_match(self, line: Line, request: OrderRequest) -> Verdict:
         """The gate looks only at the orders that are in the book already."""
@@ -175,6 +175,10 @@ class Review:
 
     def _makes_markets(self, request: OrderRequest) -> bool:
         return self._desk.books.ledgers[request.account].account.makes_markets
+
+
+def is_repeat(line: Line) -> bool:
+    return line.verdict is not None and any(v.field == _REPEAT for v in line.verdict.violations)
 
 
 def unpaced(found: Sequence[Violation]) -> tuple[Violation, ...]:

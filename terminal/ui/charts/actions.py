@@ -11,7 +11,7 @@ INTERVAL_NAMES = {
     30: Message("30 min"),
     60: Message("1 hour"),
     240: Message("4 hours"),
-    DAY: Message("Daily"),
+    DAY: Message("1 day"),
 }
 INTERVALS = {
     minutes: Action(f"chart.interval-{minutes}", Message("Candles: {interval}", interval=name), key)

@@ -12,6 +12,7 @@ from terminal.desk.charts.candles import DAY, Candle
 PITCHES = (1.0, 48.0)  # the pixels from one candle to the next
 USUAL_PITCH = 7.0
 _ROOM = 2  # candles' worth, after the latest
+_ROUND = tuple(map(Decimal, ("1", "2", "2.5", "5")))
 _TIME_STEPS = (1, 5, 10, 15, 30, 60, 120, 240, 360, 720)  # minutes
 
 
@@ -34,7 +35,7 @@ class Scale:
     def marks(self, unit: Decimal, apart: int) -> list[Decimal]:
         """Round multiples of `unit`, at least so many pixels apart."""
         least = apart * (self.high - self.low) / max(1, abs(self.end - self.start))
-        sizes = (Decimal(n).scaleb(power) for power in count(unit.adjusted()) for n in (1, 2, 5))
+        sizes = (n.scaleb(power) for power in count(unit.adjusted()) for n in _ROUND)
         step = next(s for s in sizes if s >= least and (not s % unit or s > 1000 * unit))
         first, last = math.ceil(self.low / float(step)), math.floor(self.high / float(step))
         return [n * step for n in range(first, last + 1)]
@@ -75,6 +76,9 @@ class Span:
         before, self.pitch = self.pitch, min(max(self.pitch * factor, PITCHES[0]), PITCHES[1])
         right = self.width - x if x is not None and self.back else 0
         self.pan(right / before - right / self.pitch)
+
+    def hide_latest(self) -> None:
+        self.pan(_ROOM + 1)
 
     def reveal(self, place: int) -> None:
         x = self.x(place)

@@ -28,6 +28,7 @@ class Painting:
         self._area, line = area, canvas.line_height
         self.plot = plot = QRectF(0, 0, span.width, area.height() - line - 2)
         self._labels: list[tuple[QRectF, Callable[[], None]]] = []  # on the axes
+        self._taken: list[QRectF] = []  # by words among the candles
         self._places = span.shown()
         self._shown = self._candles[self._places.start : self._places.stop] or self._candles[-1:]
         prices = [price for candle in self._shown for price in (candle.low, candle.high)]
@@ -112,6 +113,7 @@ class Painting:
             text = tr("Faint candles are made up for practice.")
             box = self._canvas.box(text, 0, self.plot.bottom() - self._canvas.line_height / 2)
             self._canvas.text(box, text, Token.MUTED)
+            self._taken.append(box)
 
     def _fills(self) -> None:
         """A buy points up at its price, and a sell down."""
@@ -138,13 +140,13 @@ class Painting:
         bottom = self.plot.bottom() - 2 * half
         levels = sorted(self._scene.levels, key=lambda level: level.price)
         placed = [(self.scale.pixel(level.price), level) for level in levels]
-        taken: list[QRectF] = []
+        taken = self._taken
 
         def name(text: str, y: float, tone: Token) -> None:
             box = canvas.box(text, PAD, y)
             while other := next((other for other in taken if other.intersects(box)), None):
                 box.moveLeft(other.right() + 2)
-            if box.right() < self.plot.right() * 0.8 or not taken:
+            if box.left() == PAD or box.right() < self.plot.right() * 0.9:
                 taken.append(box)
                 canvas.tag(box, text, tone, solid=False)
 

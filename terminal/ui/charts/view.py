@@ -1,5 +1,7 @@
 """The candlestick chart's surface: the pointer, the wheel and dragging."""
 
+from datetime import timedelta
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -13,6 +15,7 @@ from terminal.ui.kit import Token, Workbench
 
 ZOOM = 1.25  # for a key, or a notch of the wheel
 _NOTCH = 120
+_LONG_GAP = timedelta(days=90)
 _STRETCHES = (0.5, 200)
 
 
@@ -41,11 +44,15 @@ class ChartView(QWidget):
         return min(max(place, 0), self.span.count - 1) if self.span.count else None
 
     def show_scene(self, scene: Scene) -> None:
-        if self.scene is None or scene.series is not self.scene.series:
-            self.home()
-        self.scene = scene
+        is_new = self.scene is None or scene.series is not self.scene.series
+        self.scene, candles = scene, scene.series.candles
         self._fit()
-        self.span.grow(len(scene.series.candles))
+        self.span.grow(len(candles))
+        if is_new:
+            self.home()
+            # Today's price would flatten an old download, so the chart opens at the end of that.
+            if len(candles) > 1 and candles[-1].start - candles[-2].start > _LONG_GAP:
+                self.span.hide_latest()
         self.update()
 
     def home(self) -> None:
