@@ -11,6 +11,7 @@ from terminal.core.money import ZERO
 from terminal.core.orders import Side
 from terminal.desk.desk import Desk
 from terminal.venues.options.strategies import Shape
+from terminal.venues.options.venue import options_venue
 
 _MOST_TO_A_FUTURE = 20  # option lots
 
@@ -75,6 +76,27 @@ def usual_legs(
             return [Draft(-1, near, kind, shared or middle), Draft(1, far, kind, shared or middle)]
         case Shape.SINGLE:
             return hedged([leg(1, 0)], 0.5 if kind is OptionKind.CALL else -0.5)
+
+
+def drafts_of(desk: Desk, strategy: Contract) -> list[Draft]:
+    venue = options_venue(desk.venues[strategy.venue])
+    assert venue is not None  # only such a venue has strategies
+    legs = [(desk.venues.contract(symbol), ratio) for symbol, ratio in strategy.legs]
+    over = {leg.underlying: venue.chain(leg) for leg, _ in legs if leg.option}  # by future
+    return [
+        Draft(ratio, venue.chain(leg) if leg.option else over[leg.symbol], leg.option, leg.strike)
+        for leg, ratio in legs
+    ]
+
+
+def with_leg(legs: Sequence[Draft], new: Draft) -> list[Draft]:
+    """It joins a leg in the same series, and puts out those on another bond."""
+    ratios = {
+        replace(leg, ratio=0): leg.ratio for leg in legs if leg.chain.product == new.chain.product
+    }
+    series = replace(new, ratio=0)
+    ratios[series] = ratios.get(series, 0) + new.ratio
+    return [replace(leg, ratio=ratio) for leg, ratio in ratios.items() if ratio]
 
 
 def hedged(options: Sequence[Draft], delta: float) -> list[Draft]:

@@ -1,6 +1,6 @@
 """Exercise, assignment and expiry of options."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -20,6 +20,7 @@ from terminal.api.exercise import (
     WithdrawInstruction,
     deadline,
 )
+from terminal.api.trades import TradeCancelled
 from terminal.core.accounts import User
 from terminal.core.contracts import Contract, OptionKind
 from terminal.core.events import Event, Traded, TradeReversed
@@ -46,7 +47,8 @@ class ExerciseOffice(Department):
         self._register = Register(exchange.books)
         self._expiries: dict[str, datetime] = {}  # of the series that have traded
         self._due: datetime | None = None
-        self._crossed: Counter[str] = Counter()  # lots that members have traded with each other
+        # By series: the lots of each trade between members, under both its fills' ids.
+        self._crossed: dict[str, dict[tuple[str, str], int]] = defaultdict(dict)
         self._unpaired: Fill | None = None
 
     def handlers(self) -> Mapping[type[Command], Handler]:
@@ -65,6 +67,9 @@ class ExerciseOffice(Department):
                     self._pair(fill)
                     self._expiries[fill.symbol] = ends = venue.expires_at(series)
                     self._due = min(ends, self._due or ends)
+            case TradeCancelled(fill=fill):
+                trades = self._crossed[fill.symbol].items()
+                self._crossed[fill.symbol] = {ids: n for ids, n in trades if fill.id not in ids}
             case Matched():
                 self._unpaired = None
             case Instructed() | InstructionWithdrawn() | ExerciseClosed():
@@ -94,7 +99,7 @@ class ExerciseOffice(Department):
         """The two sides of a trade between members are booked one after the other."""
         other, self._unpaired = self._unpaired, fill
         if other and other.side is not fill.side and _terms(other) == _terms(fill):
-            self._crossed[fill.symbol] += fill.quantity
+            self._crossed[fill.symbol][other.id, fill.id] = fill.quantity
             self._unpaired = None
 
     def _expire(self, series: Contract, exercised: int) -> None:
@@ -103,7 +108,8 @@ class ExerciseOffice(Department):
         price = exchange.books.settlements.get(series.underlying or "")
         if price is not None and intrinsic(series, price):
             longs, shorts = held(exchange, symbol, Side.BUY), held(exchange, symbol, Side.SELL)
-            with_members = min(self._crossed[symbol], sum(longs.values()) + exercised)
+            crossed = sum(self._crossed[symbol].values())
+            with_members = min(crossed, sum(longs.values()) + exercised)
             exercised += max(0, sum(shorts.values()) - with_members)
             for account, lots in longs.items():
                 lots = max(0, lots - self._register.lots(Choice.DECLINE, symbol, account))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from terminal.api.commands import SaveAccount
 from terminal.api.exercise import InstructExercise, SuspendExercise, WithdrawInstruction
+from terminal.api.trades import CancelTrade
 from terminal.core.accounts import Account, AccountKind, Role, User
 from terminal.core.market import Terms
 from terminal.files.eventlog import EventLog
@@ -178,6 +179,11 @@ def test_expiry_exercises_what_is_in_the_money_and_not_declined(bench, price, lo
 
 
 def test_outside_holders_exercise_at_expiry_whatever_a_member_declines(bench):
+    bench.order("a", "sell", 5, "0.50", account="C1")
+    bench.order("b", "buy", 5, "0.50")  # once cancelled, it no longer ties the two together
+    assert (
+        bench.send(CancelTrade(account="C1", fill_id=next(iter(bench.exchange.books.fills)))) == []
+    )
     bench.deal("H1", 5)
     bench.deal("C1", -5)
     bench.instruct(5, "decline")

@@ -1,6 +1,5 @@
 """The strategy builder: legs, the price that they imply, the payoff, and the way to the ticket."""
 
-from dataclasses import replace
 from decimal import Decimal
 
 from PySide6.QtCore import Qt
@@ -26,11 +25,13 @@ from terminal.desk.strategies import (
     Draft,
     best_level,
     chains,
+    drafts_of,
     hedged,
     implied_quote,
     nearest,
     strikes_of,
     usual_legs,
+    with_leg,
 )
 from terminal.ui.kit import (
     Label,
@@ -95,15 +96,11 @@ class StrategyPanel(Panel):
         chain = venue_for(self.desk, series).chain(series)
         new = Draft(side.sign, chain, series.option, series.strike)
         legs = [] if self._is_suggested else self.editor.legs
-        legs = [leg for leg in legs if leg.chain.product == chain.product]
-        if same := next((leg for leg in legs if replace(leg, ratio=new.ratio) == new), None):
-            more = replace(same, ratio=same.ratio + new.ratio)
-            legs = [more if leg is same else leg for leg in legs if leg is not same or more.ratio]
-        elif len(legs) < MOST_LEGS:
-            legs.append(new)
-        else:
+        legs = with_leg(legs, new)
+        if len(legs) > MOST_LEGS:
             self.bench.tell(Message("A strategy has at most {most} legs.", most=MOST_LEGS))
-        self._set_legs(legs)
+        else:
+            self._set_legs(legs)
 
     def stamp(self) -> object:
         desk, legs = self.desk, self.editor.contracts()
@@ -255,16 +252,7 @@ class StrategyPanel(Panel):
         """A strategy that becomes current is shown. Suggested legs follow the current series."""
         desk, contract = self.desk, self.contract
         if contract.legs and contract != self.strategy:
-            venue, legs = venue_for(desk, contract), list[Draft]()
-            for symbol, ratio in contract.legs:
-                leg = desk.venues.contract(symbol)
-                chain = (
-                    venue.chain(leg)
-                    if leg.option
-                    else next(x.chain for x in legs if x.chain.underlying == symbol)
-                )
-                legs.append(Draft(ratio, chain, leg.option, leg.strike))
-            self._set_legs(legs)
+            self._set_legs(drafts_of(desk, contract))
         elif self._is_suggested and not contract.legs:
             self._suggest()
 

@@ -23,6 +23,10 @@ async def test_each_usual_shape_is_built_around_the_money(pit):
         "Option and future": "+2C135.50 2027-03 −F",
     }
     assert builder.sides[Side.BUY].text() == "Buy  -134.59 × 10"  # 2 × 0.40 - 135.39
+    pit.bench.set_symbol(other := "JPX:JGB10:S:-3*2027-01:P:135.00/-1*2027-03")
+    pit.bench.tick()
+    assert builder.strategy.symbol == other
+    pit.bench.set_symbol(series("C:135.50"))
     await pit.go("30T15:30")
     assert builder.strategy.legs[0].symbol == series("C:135.50", "02")
 
