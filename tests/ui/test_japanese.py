@@ -106,14 +106,16 @@ def test_latin_letters_are_not_drawn_in_a_japanese_font(qapp):
     ("typed", "price"),
     [("１５０．００５", "150.005"), ("１５０。００５", "150.005"), ("ー０。２５", "-0.25")],
 )
-def test_a_price_field_takes_full_width_figures(qapp, typed, price):
+def test_a_price_field_takes_full_width_figures(qtbot, typed, price):
     field = PriceField(Message("Price"))
+    qtbot.addWidget(field)
     commit(field, typed)
     assert field.value() == Decimal(price)
 
 
-def test_lots_and_times_do_too(qapp):
+def test_lots_and_times_do_too(qtbot):
     field = LotsField(Message("Lots"))
+    qtbot.addWidget(field)
     commit(field, "１０枚")
     assert field.value() == 10
     for typed in ("２０２７ー０３ー０５　１５：００", "２０２７・３・５　１５：００"):
@@ -132,8 +134,9 @@ def test_kana_outside_figures_is_left_alone():
         (lambda: QTimeEdit(displayFormat="HH:mm"), "１０：３０", "10:30"),
     ],
 )
-def test_qts_own_boxes_take_full_width_figures(qapp, make, typed, shown):
+def test_qts_own_boxes_take_full_width_figures(qtbot, make, typed, shown):
     box = make()
+    qtbot.addWidget(box)
     take_full_width(box)
     box.selectAll()
     commit(box, typed)

@@ -227,7 +227,7 @@ def _other(row: Row, event: Event) -> Said:
     details = _spelled({k: v for k, v in fields.items() if k not in ("at", "kind", "by")})
     if not isinstance(event, entries.Requested):
         topic = Topic.REFUSAL if fields.get("violations") else Topic.OTHER
-        return topic, named(name.replace("-", " ").capitalize()), details
+        return topic, str(named(name.replace("-", " ").capitalize())), details
     if event.violations:
         why = Message("{why} {request}", why=reasons(event.violations), request=details)
         return Topic.REFUSAL, Message("Request refused: {route}", route=name), why
