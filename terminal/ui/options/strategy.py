@@ -51,6 +51,7 @@ from terminal.ui.options.common import chain_near, figure, fill_ticket, money, v
 from terminal.ui.options.legs import MOST_LEGS, LegsEditor
 from terminal.ui.options.payoff_chart import PayoffChart
 from terminal.ui.options.rfqs import RfqForm
+from terminal.ui.trading.condition import Conditions
 from terminal.ui.trading.inputs import Choice, unreadable
 from terminal.venues.options.payoff import Payoff
 from terminal.venues.options.strategies import Shape, in_order, shape_of, strategy_price
@@ -70,6 +71,7 @@ class StrategyPanel(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.strategy: Contract | None = None  # what the legs make
+        self._conditions = Conditions(self.desk)
         self._is_suggested = True  # the legs are not the dealer's own yet
         self.shape, self.editor = Choice[Shape | None](Message("Strategy")), LegsEditor(self.desk)
         self.sides = {side: QPushButton() for side in Side}
@@ -123,6 +125,8 @@ class StrategyPanel(Panel):
         for side, toggle in self.sides.items():
             best = self._best(side)
             quote = f"  {strategy.format(best[0])} × {best[1]:,}" if strategy and best else ""
+            if strategy and not (condition := self._conditions.of(strategy)).is_live:
+                quote = f"  {condition.text}"
             toggle.setText(f"{label(side)}{quote}")
         market = self._market_price()
         self.price.setPlaceholderText(

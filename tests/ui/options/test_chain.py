@@ -90,6 +90,7 @@ async def test_halt_of_the_future_shows_on_its_options_and_cancels_the_orders_th
     assert (stays.status, goes.status) == ("working", "cancelled")
     assert chain.condition.text() == "Halted"
     assert all("Halted" in side.text() for side in ticket.form.sides.values())
+    assert all("Halted" in side.text() for side in (await pit.open("strategy")).sides.values())
     assert OrderType.AT_OPEN in ticket.form.type.values
 
 
