@@ -73,10 +73,10 @@ class StatusBar(QStatusBar):
     def _show_phase(self) -> None:
         desk, contract = self._bench.desk, self._bench.contract
         now, product = desk.clock.now(), short_symbol(contract.symbol)
-        session, terms = desk.venues.session(contract, now), desk.books.terms.get(contract.symbol)
+        session, halted = desk.venues.session(contract, now), desk.books.is_halted(contract)
         if session.until is None:
             text = tr("{product}: expired", product=product)
-        elif terms and terms.halted:
+        elif halted:
             text = tr("{product}: halted", product=product)
         else:
             text = tr(
@@ -86,7 +86,7 @@ class StatusBar(QStatusBar):
                 next=label(desk.venues.session(contract, session.until).phase),
                 time=countdown(session.until - now),
             )
-        trading = session.phase is Phase.OPEN and not (terms and terms.halted)
+        trading = session.phase is Phase.OPEN and not halted
         self.phase.say(text, None if trading else Token.WARNING)
         day = session.trading_day
         self.phase.setToolTip(tooltip(day and tr("Trading day {day}", day=day)))
