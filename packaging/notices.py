@@ -56,7 +56,7 @@ def add_notices(program: Path, parts: Sequence[Part]) -> None:
             )
         for text in part.texts:
             write(program / "licences" / part.name / text.name, text.read_bytes())
-    rows = "\n".join(f"{part.name:<22}{part.version:<16}{part.licence}" for part in parts)
+    rows = "\n".join(f"{part.name:<21} {part.version:<17} {part.licence}" for part in parts)
     write(program / "licences" / "README.txt", template("licences.txt", parts=rows))
     write(program / "LICENSE.txt", (ROOT / "LICENSE").read_bytes())
     write(program / SBOM, json.dumps(bill_of_materials(parts), indent=2) + "\n")

@@ -78,7 +78,6 @@ class Wine:
         drive = prefix / "drive_c"
         self.program = drive / "Program Files/Kawase"
         self.presets = self.program / "presets"
-        self.menu_entry = drive / "ProgramData/Microsoft/Windows/Start Menu/Programs/Kawase.lnk"
         self._env: Command = [
             *("env", f"WINEPREFIX={prefix}", f"DISPLAY={display}", "WINEDEBUG=-all"),
             "WINEDLLOVERRIDES=mscoree,mshtml,winemenubuilder.exe=",  # no downloads, no host menus
@@ -87,6 +86,8 @@ class Wine:
         self._wine("winecfg", "-v", "win10")
         (home,) = (path for path in (drive / "users").iterdir() if path.name != "Public")
         self.data = home / "AppData/Local/kawase"
+        # Wine puts it in the user's menu even for a per-machine install.
+        self.menu_entry = home / "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Kawase.lnk"
         for name in ("bcryptprimitives", "icuuc"):
             stub = ("-shared", f"-D{name.upper()}", HERE / "wine_stubs.c")
             run(f"{windows.MINGW}-gcc", *stub, "-o", drive / f"windows/system32/{name}.dll")

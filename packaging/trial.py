@@ -180,7 +180,8 @@ def desktop(display: str) -> Iterator[None]:
 
 @contextmanager
 def started(*command: str | Path) -> Iterator["subprocess.Popen[bytes]"]:
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as process:
+    quiet = subprocess.DEVNULL  # under wine, Python cannot start with a Unix file as its output
+    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as process:
         try:
             yield process
         finally:

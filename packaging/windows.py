@@ -53,8 +53,10 @@ def wix_source(program: Path) -> str:
                 yield "</Component>"
 
     codes = (_code(path.relative_to(program).as_posix()) for path in files_in(program))
+    release, _, patch = VERSION.rpartition(".")
     return template(
         "kawase.wxs",
+        next=f"{release}.{int(patch) + 1}",
         upgrade_code=str(UPGRADE_CODE).upper(),
         menu_code=str(_code(":menu")).upper(),
         files="\n".join(contents(program)),

@@ -6,6 +6,7 @@ import os
 import pkgutil
 import subprocess
 import sys
+import tempfile
 
 import terminal
 from terminal.cli.checkup import Finding, Health, outcome
@@ -14,6 +15,7 @@ from terminal.core.resources import resource
 from terminal.core.text import tr
 
 PROBE = "--probe"
+_ANSWER = "findings: "
 _PATIENCE_SECONDS = 120
 _SMALLEST_SCREEN = (1366, 768)
 _NOT_SCREENS = ("offscreen", "minimal")
@@ -35,7 +37,8 @@ def probe() -> None:
     application = QApplication(["kawase"])
     checks = {"display": _display, "fonts": _fonts, "program": _program}
     found = {name: outcome(check) for name, check in checks.items()}
-    print(json.dumps({name: [f.health, f.detail] for name, f in found.items()}))
+    rows = {name: [finding.health, finding.detail] for name, finding in found.items()}
+    print(_ANSWER + json.dumps(rows), flush=True)
     application.shutdown()
 
 
@@ -44,22 +47,26 @@ def _ask_child(language: str, settings: dict[str, str]) -> tuple[dict[str, Findi
     displays = map(environment.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     if sys.platform not in ("win32", "darwin") and not any(displays):
         return {}, tr("neither DISPLAY nor WAYLAND_DISPLAY is set.")
-    try:
-        done = subprocess.run(
-            own_command("doctor", PROBE, f"--lang={language}"),
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            env=environment,
-            timeout=_PATIENCE_SECONDS,
-            creationflags=NO_CONSOLE,
-        )
-    except subprocess.TimeoutExpired:
-        return {}, tr("no answer in {seconds} s", seconds=_PATIENCE_SECONDS)
-    try:
-        rows = json.loads(done.stdout.splitlines()[-1])
-    except (IndexError, ValueError):
-        lines = own_text(done.stderr).strip().splitlines() or [str(done.returncode)]
+    # A file, not a pipe, which a desktop service that Qt starts would inherit and hold open.
+    with tempfile.TemporaryFile() as output:
+        try:
+            status = subprocess.call(
+                own_command("doctor", PROBE, f"--lang={language}"),
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=environment,
+                timeout=_PATIENCE_SECONDS,
+                creationflags=NO_CONSOLE,
+            )
+        except subprocess.TimeoutExpired:
+            return {}, tr("no answer in {seconds} s", seconds=_PATIENCE_SECONDS)
+        output.seek(0)
+        lines = own_text(output.read()).strip().splitlines() or [str(status)]
+    answers = [line.removeprefix(_ANSWER) for line in lines if line.startswith(_ANSWER)]
+    if not answers:
         return {}, lines[-1] if lines[0].startswith("Traceback") else lines[0]
+    rows = json.loads(answers[0])
     return {name: Finding(Health(health), detail) for name, (health, detail) in rows.items()}, ""
 
 
