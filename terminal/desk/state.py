@@ -98,6 +98,7 @@ class DeskState:
         self.books.load(image.books)
         self.live: dict[str, Instruction] = {}
         self.unsettled: dict[str, Instruction] = {}  # those with something for the desk to do
+        self.held: dict[str, Instruction] = {}  # those that work as asked only while Kawase runs
         self._followers: dict[str, list[Instruction]] = {}
         for instruction in image.instructions.values():
             self._index(instruction)
@@ -129,7 +130,8 @@ class DeskState:
                 item.amendment, item.reducing = entry.request, entry.reduce
                 item.recalling = list(entry.recall)
             case entries.Declined():
-                item.violations = entry.violations
+                if item.status.is_live or entry.by_exchange:
+                    item.violations = entry.violations
                 if entry.by_exchange and entry.cancel:
                     item.withdrawn, item.cancel_declined = False, True
                 elif entry.by_exchange:
@@ -222,6 +224,8 @@ class DeskState:
             case events.OrderCancelled() if event.by:
                 due = item.request.until is not None and item.request.until <= event.at
                 item.ending = item.ending or (Status.EXPIRED if due else Status.CANCELLED)
+                if item.withdrawn:
+                    item.violations = ()
             case events.OrderExpired() if item.renews:
                 item.recalled[order.id] = order.filled
             case events.OrderRejected() if order.status is Status.REJECTED:
@@ -251,9 +255,11 @@ class DeskState:
         # Only this terminal knows that an order is GTC or GTD, so it goes on renewing it.
         kept = item.request if item.renews else order.request
         lots = item.spent(self.books.orders)
-        item.request = replace(
-            order.request, quantity=lots, duration=kept.duration, until=kept.until
-        )
+        item.request = order.request
+        if item.renews or lots != order.request.quantity:
+            item.request = replace(
+                order.request, quantity=lots, duration=kept.duration, until=kept.until
+            )
         item.ours, item.lapses = item.renews, None
         item.ending = item.ending if item.withdrawn else None
         self._drop_amendment(item)
@@ -335,8 +341,10 @@ class DeskState:
     def _index(self, item: Instruction) -> None:
         timed = item.ours and item.renews and item.request.until is not None
         busy = item.withdrawn or item.amendment or item.unsent or item.status is Status.UNKNOWN
-        for index, belongs in ((self.live, True), (self.unsettled, timed or busy)):
-            if belongs and item.status.is_live:
+        is_live = item.status.is_live
+        indexes = (self.live, True), (self.unsettled, timed or busy), (self.held, item.needs_desk)
+        for index, belongs in indexes:
+            if belongs and is_live:
                 index[item.id] = item
             else:
                 index.pop(item.id, None)

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import QApplication
 from terminal.core.accounts import User
 from terminal.core.text import Message, tr
 from terminal.desk.desk import Desk
-from terminal.desk.link import LinkState
 from terminal.desk.notes import Severity
 from terminal.files.credentials import Credentials
 from terminal.files.folder import DataFolder
@@ -27,7 +26,7 @@ from terminal.ui.language import speak
 from terminal.ui.loop import EventLoop
 from terminal.ui.shell.leaving import may_leave
 from terminal.ui.shell.window import MainWindow
-from terminal.ui.signin import Choice, Doorman, SignInDialog
+from terminal.ui.signin import Choice, Doorman, Entrance, SignInDialog, ask_secret, sign_in
 
 CONNECT = Action("link.connect", Message("Connect…"), menu=Menu.FILE)
 BACK_UP = Action("data.back-up", Message("Back up the data folder…"), menu=Menu.FILE)
@@ -38,7 +37,7 @@ _REPEAT_SECONDS = 5  # a fault in every frame is reported once in this time
 _log = logging.getLogger(__name__)
 
 
-class Workplace(Protocol):
+class Workplace(Entrance, Protocol):
     """A data folder with one connection to an exchange."""
 
     folder: DataFolder
@@ -46,9 +45,6 @@ class Workplace(Protocol):
 
     @property
     def practice(self) -> bool: ...
-
-    @property
-    def needs_token(self) -> bool: ...
 
     @property
     def problem(self) -> str | None: ...
@@ -119,11 +115,9 @@ class Sitting:
 
     async def _start(self, credentials: Credentials | None) -> None:
         place = self._place
-        if place.profile and place.needs_token and credentials is None:
-            credentials = await self._doorman().keyring.recall(place.profile)
-            if not (credentials := credentials or await self._ask_token()):
-                return
-        bench = Workbench(await place.open(credentials), self._settings, place.verify)
+        if not await sign_in(place, self._doorman, self.window, credentials):
+            return
+        bench = Workbench(await place.open(), self._settings, place.verify)
         bench.commands.add(CONNECT, lambda: self._connect(bench))
         bench.commands.add(BACK_UP, lambda: self._back_up(bench))
         try:
@@ -145,14 +139,10 @@ class Sitting:
         await self._place.close()
         window.deleteLater()
 
-    async def _ask_token(self) -> Credentials | None:
-        choice = await SignInDialog(self._doorman(), self.window, only=self._place.profile).ask()
-        return choice.credentials if choice else None
-
     async def _retry(self, desk: Desk) -> None:
-        if desk.link.state is not LinkState.REFUSED or self._place.profile is None:
+        if (profile := self._place.refused) is None:
             desk.link.retry()
-        elif credentials := await self._ask_token():
+        elif credentials := await ask_secret(profile, self._doorman(), self.window):
             await self._place.open(credentials)
 
     async def _connect(self, bench: Workbench) -> None:

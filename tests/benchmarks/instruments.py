@@ -10,7 +10,7 @@ from collections import defaultdict
 from inspect import iscoroutine
 from itertools import pairwise
 
-from PySide6.QtCore import QEvent, QPointF, QSocketNotifier, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, QPointF, QSocketNotifier, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication
 
@@ -75,7 +75,7 @@ class Instruments:
         await until(lambda: now() > deadline or self.latest() >= last)
         await asyncio.sleep(0.2)
         paints, self.paints = self.paints, None
-        return list(paints.values())
+        return [[(at, int(str(n).replace(",", ""))) for at, n in x] for x in paints.values()]
 
     async def blotter_shows(self, orders):
         await until(lambda: any(rows >= orders for rows in self._rows))
@@ -186,9 +186,16 @@ class Instruments:
             if depths and self.desk.link.is_up:
                 self.times.setdefault("prices", at)
             if self.paints is not None:
-                first, last = (view.rowAt(y) for y in (event.rect().top(), event.rect().bottom()))
-                for contract in table.rows[first : last + 1]:
-                    self.paints[contract.symbol].append((at, depths[contract.symbol].volume))
+                self._quotes_painted(at, table, event.region())
+
+    def _quotes_painted(self, at, table, region):
+        """Takes each row's update from the text of its Volume cell."""
+        view, (volume,) = table.view, (x for x in table.columns if x.id == "Volume")
+        left, height = view.columnViewportPosition(table.columns.index(volume)), view.rowHeight(0)
+        for line, number in enumerate(view.rows_in_sight()):
+            if region.contains(QPoint(left, line * height)):
+                contract = table.rows[number]
+                self.paints[contract.symbol].append((at, volume.text(contract)))
 
     def _ladder_presented(self, view, *_):
         if depth := self.desk.prices.depths.get(view.scale.contract.symbol):

@@ -18,7 +18,7 @@
         </Splitter>
         <Sizes>6200 3800</Sizes>
       </Splitter>
-      <Sizes>2800 7200</Sizes>
+      <Sizes>3200 6800</Sizes>
     </Splitter>
   </Container>
 </QtAdvancedDockingSystem>

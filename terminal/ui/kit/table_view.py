@@ -1,20 +1,27 @@
 """Paints a table's visible cells, and fits its columns to them."""
 
-from typing import Any, Generic
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Generic
 
 from PySide6.QtCore import QItemSelection, QRect, Qt
-from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
+from terminal.core.contracts import Contract
 from terminal.ui.kit.columns import Column, Kind, R
 from terminal.ui.kit.figures import split_price
-from terminal.ui.kit.table_model import LEFT, RIGHT, TableModel
+from terminal.ui.kit.table_model import TableModel
 from terminal.ui.kit.theme import Theme, Token
+from terminal.ui.kit.typesetter import Slug, typesetter
 
 _PADDING = 5
 _WIDEST = 36  # digits that a column may take unasked
 _MOST_DECIMALS = 5  # beyond these, an average price is cut short
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+_LONGEST_TEXT = 300  # more than any screen has room for
+
+Stroke = tuple[Token, int, int, Slug]  # its colour, its left edge and the top of its row
 
 
 class TableView(QTableView, Generic[R]):
@@ -45,12 +52,9 @@ class TableView(QTableView, Generic[R]):
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
         self._colours = {token: theme.colour(token) for token in Token}
-        self._fonts = theme.font(), theme.font(bold=True)
-        self._metrics = QFontMetrics(self._fonts[0]), QFontMetrics(self._fonts[1])
-        self._digit = self._metrics[0].horizontalAdvance("0")
-        self._titles = [
-            self._metrics[0].horizontalAdvance(str(column.title)) for column in self._model.columns
-        ]
+        self._types = typesetter(theme.font_size), typesetter(theme.font_size, bold=True)
+        self._digit = theme.width(1)
+        self._titles = [self._types[0].set(str(x.title)).width for x in self._model.columns]
         self._needs = [0] * len(self._titles)  # these only grow, so that columns do not jitter
         self._fractions = [0] * len(self._titles)
         self.verticalHeader().setDefaultSectionSize(theme.row_height)
@@ -73,6 +77,21 @@ class TableView(QTableView, Generic[R]):
             self.setColumnWidth(n, width)
         self._fitting = False
 
+    def rows_in_sight(self) -> range:
+        first = max(0, self.rowAt(0))
+        count = self.viewport().height() // self._theme.row_height + 1
+        return range(first, min(first + count, len(self._model.rows)))
+
+    def update_cells(self, rows: Iterable[int], columns: Iterable[int]) -> None:
+        """Repaints only these columns of these rows, and any columns between them."""
+        across, height = QRect(), self._theme.row_height
+        for n in columns:
+            across |= QRect(self.columnViewportPosition(n), 0, self.columnWidth(n), height)
+        origin, area = self.rowViewportPosition(0), QRegion()
+        for number in rows:
+            area += across.translated(0, origin + number * height)
+        self.viewport().update(area)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.fit()
@@ -81,7 +100,7 @@ class TableView(QTableView, Generic[R]):
         before = (*self._needs, *self._fractions)
         with QPainter(self.viewport()) as painter:
             if self._model.rows:
-                self._paint_rows(painter, event.rect())
+                self._paint_rows(painter, event.region())
             else:
                 painter.setPen(self._colours[Token.MUTED])
                 area = self.viewport().rect().adjusted(16, 0, -16, 0)
@@ -102,75 +121,97 @@ class TableView(QTableView, Generic[R]):
         if not self._fitting and before and width:
             self.chosen_widths[n] = width
 
-    def _paint_rows(self, painter: QPainter, area: QRect) -> None:
-        rows, height, whole = self._model.rows, self._theme.row_height, self.viewport().width()
-        places = [
-            (n, column, self.columnViewportPosition(n), self.columnWidth(n))
-            for n, column in enumerate(self._model.columns)
-            if not self.isColumnHidden(n)
-        ]
+    def _paint_rows(self, painter: QPainter, region: QRegion) -> None:
+        lines, area = self._paint_stripes(painter, region), region.boundingRect()
+        strokes: tuple[list[Stroke], list[Stroke]] = [], []  # plain and bold
+        for n, column in enumerate(self._model.columns):
+            left, width = self.columnViewportPosition(n), self.columnWidth(n)
+            if not width or left > area.right() or left + width <= area.left():
+                continue
+            for row, top in lines:
+                if column.wash and (wash := column.wash(row)):
+                    painter.fillRect(
+                        left, top, width, self._theme.row_height, self._theme.wash(wash)
+                    )
+                if text := str(column.text(row)):
+                    tone = (column.tone and column.tone(row)) or Token.TEXT
+                    for bold, offset, slug in self._set_cell(n, column, row, text, width):
+                        strokes[bold].append((tone, left + offset, top, slug))
+        pen, height = None, self._theme.row_height
+        for type_, each in zip(self._types, strokes, strict=True):
+            painter.setFont(type_.font)
+            for tone, left, top, slug in each:
+                if tone is not pen:
+                    painter.setPen(self._colours[pen := tone])
+                painter.drawStaticText(left, top + (height - slug.height) // 2, slug.text)
+
+    def _paint_stripes(self, painter: QPainter, region: QRegion) -> list[tuple[R, int]]:
+        """Gives the rows that are to be painted, each with its top."""
+        height, whole = self._theme.row_height, self.viewport().width()
         selection: QItemSelection = self.selectionModel().selection()
-        spans = [(span.top(), span.bottom()) for span in selection.toList()]
-        stripe, first = self._theme.wash(Token.TEXT, 3), self.rowAt(area.top())
-        for number in range(first if first >= 0 else len(rows), len(rows)):
-            top = self.rowViewportPosition(number)
-            if top > area.bottom():
-                break
-            if any(low <= number <= high for low, high in spans):
-                painter.fillRect(0, top, whole, height, self._colours[Token.SELECTION])
+        spans = [range(span.top(), span.bottom() + 1) for span in selection.toList()]
+        stripe, origin, lines = self._theme.wash(Token.TEXT, 3), self.rowViewportPosition(0), []
+        for number in self.rows_in_sight():
+            line = QRect(0, top := origin + number * height, whole, height)
+            if not region.intersects(line):
+                continue
+            lines.append((self._model.rows[number], top))
+            if spans and any(number in span for span in spans):
+                painter.fillRect(line, self._colours[Token.SELECTION])
                 if self.hasFocus():
                     painter.fillRect(0, top, 2, height, self._colours[Token.ACCENT])
             elif number % 2:
-                painter.fillRect(0, top, whole, height, stripe)
-            for n, column, left, width in places:
-                self._paint_cell(painter, n, column, rows[number], QRect(left, top, width, height))
+                painter.fillRect(line, stripe)
+        return lines
 
-    def _paint_cell(
-        self, painter: QPainter, n: int, column: Column[Any], row: R, cell: QRect
-    ) -> None:
-        if column.wash and (wash := column.wash(row)):
-            painter.fillRect(cell, self._theme.wash(wash))
-        if not (text := str(column.text(row))):
-            return
-        cell.adjust(_PADDING, 0, -_PADDING, 0)
-        painter.setPen(self._colours[(column.tone and column.tone(row)) or Token.TEXT])
+    def _set_cell(
+        self, n: int, column: Column[R], row: R, text: str, width: int
+    ) -> Iterable[tuple[bool, int, Slug]]:
+        """Each piece of a cell: whether it is bold, and how far from the cell's edge it starts."""
         if column.kind is Kind.PRICE and text[-1].isdigit():
-            self._paint_price(painter, n, column, row, text, cell)
-            return
-        metrics = self._metrics[column.bold]
-        text = text[:1000].replace("\n", " ")
-        width = metrics.horizontalAdvance(text)
-        if not column.stretch:
-            self._needs[n] = max(self._needs[n], width - self._fractions[n])
-        if width > cell.width():
-            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, cell.width())
-        painter.setFont(self._fonts[column.bold])
-        painter.drawText(cell, LEFT if column.kind is Kind.TEXT else RIGHT, text)
-
-    def _paint_price(
-        self, painter: QPainter, n: int, column: Column[Any], row: R, text: str, cell: QRect
-    ) -> None:
-        whole, point, decimals = text.partition(".")
-        figure, pips, rest = split_price(text, column.contract(row) if column.contract else None)
-        if len(decimals) > _MOST_DECIMALS + 1:
-            shown = len(whole) + 1 + _MOST_DECIMALS
-            cut = f"{text[:shown]}…"
-            figure, pips, rest = (
-                (cut, "", "")
-                if len(figure + pips) > shown
-                else (figure, pips, cut[len(figure + pips) :])
+            return self._set_price(
+                n, text, column.contract(row) if column.contract else None, width
             )
-        parts = [(figure, False), (pips, bool(point)), (rest, False)]
-        widths = [self._metrics[bold].horizontalAdvance(part) for part, bold in parts]
-        before = self._metrics[0].horizontalAdvance(whole)
-        self._needs[n] = max(self._needs[n], before)
-        self._fractions[n] = max(self._fractions[n], sum(widths) - before)
-        left = cell.right() + 1 - self._fractions[n] - before
-        if left < cell.left() - _PADDING:
-            painter.drawText(cell, RIGHT, "…")
-            return
-        for (part, bold), width in zip(parts, widths, strict=True):
-            if part:
-                painter.setFont(self._fonts[bold])
-                painter.drawText(left, cell.top(), width + 2, cell.height(), LEFT, part)
-                left += width
+        type_, room = self._types[column.bold], width - 2 * _PADDING
+        slug = type_.set(text := text[:_LONGEST_TEXT].replace("\n", " "))
+        if slug.width > self._needs[n] + self._fractions[n] and not column.stretch:
+            self._needs[n] = slug.width - self._fractions[n]
+        if slug.width > room:
+            metrics = QFontMetrics(type_.font)
+            slug = type_.set(metrics.elidedText(text, Qt.TextElideMode.ElideRight, room))
+        indent = 0 if column.kind is Kind.TEXT else room - slug.width
+        return ((column.bold, _PADDING + indent, slug),)
+
+    def _set_price(
+        self, n: int, text: str, contract: Contract | None, width: int
+    ) -> Iterable[tuple[bool, int, Slug]]:
+        pieces, before, after = _price_pieces(text, contract, self._theme.font_size)
+        if before > self._needs[n] or after > self._fractions[n]:
+            self._needs[n] = max(self._needs[n], before)
+            self._fractions[n] = max(self._fractions[n], after)
+        left = width - _PADDING - self._fractions[n] - before
+        if left < 0:
+            slug = self._types[0].set("…")
+            return ((False, width - _PADDING - slug.width, slug),)
+        return [(bold, left + offset, slug) for bold, offset, slug in pieces]
+
+
+@lru_cache(2000)
+def _price_pieces(
+    text: str, contract: Contract | None, font_size: int
+) -> tuple[list[tuple[bool, int, Slug]], int, int]:
+    """With the widths before its decimal point, and from there on."""
+    whole, point, decimals = text.partition(".")
+    figure, pips, rest = split_price(text, contract)
+    if len(decimals) > _MOST_DECIMALS + 1:
+        shown = len(whole) + 1 + _MOST_DECIMALS
+        cut = f"{text[:shown]}…"
+        long = len(figure + pips) > shown
+        figure, pips, rest = (cut, "", "") if long else (figure, pips, cut[len(figure + pips) :])
+    pieces, left = [], 0
+    for part, bold in ((figure, False), (pips, bool(point)), (rest, False)):
+        if part:
+            pieces.append((bold, left, slug := typesetter(font_size, bold=bold).set(part)))
+            left += slug.width
+    before = typesetter(font_size).set(whole).width
+    return pieces, before, left - before

@@ -7,14 +7,16 @@ from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from terminal.core.accounts import Account, Right, User
 from terminal.core.contracts import Contract
-from terminal.core.text import InputError, Message, tr
+from terminal.core.events import Event
+from terminal.core.text import InputError, Message, named, tr
 from terminal.core.violations import Violation
 from terminal.desk.desk import Desk
+from terminal.desk.entries import Dispatched, Withdrawn
 from terminal.desk.gateway import LinkError
 from terminal.desk.notes import Severity, Topic
 from terminal.files.settings import Settings
@@ -25,7 +27,10 @@ from terminal.ui.kit.theme import FONT_SIZES, Theme
 
 Verify = Callable[[str], Awaitable[User]]  # whose token this is; raises LinkError
 
-_FRAME_MILLISECONDS = 33
+# In milliseconds.
+_FRAME, _FRAME_WHILE_PRICES_MOVE = 33, 20
+_REVALUE = 200  # money that changes more often than this cannot be read
+_HEAD_START = 6  # for an order or a cancel to leave before the next frame takes the thread
 
 
 def saved_theme(settings: Settings) -> Theme:
@@ -61,9 +66,13 @@ class Workbench(QObject):
         self.zone = self._chosen_zone()
         self._tasks: set[asyncio.Task[Any]] = set()
         self._seen = (-1, desk.link.is_up, desk.controls.mode)
-        self._timer = QTimer(self, interval=_FRAME_MILLISECONDS)
-        self._timer.timeout.connect(self.tick)
+        self._drawn = self.valuation = desk.prices.version  # the prices that money is shown at
+        self._since_valued, self._has_yielded = QElapsedTimer(), False
+        self._since_valued.start()
+        self._timer = QTimer(self, interval=_FRAME, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._beat)
         self._timer.start()
+        desk.recorder.listeners.append(self._yield_to_orders)
         apply_theme(self.theme)
         self._list_accounts()
 
@@ -98,9 +107,12 @@ class Workbench(QObject):
         at, today = at.astimezone(self.zone), self.desk.clock.now().astimezone(self.zone).date()
         return f"{at:%H:%M:%S}" if at.date() == today else f"{at:%m-%d %H:%M:%S}"
 
-    def tick(self) -> None:
+    def tick(self, *, revalue: bool = True) -> None:
         """One frame."""
         desk, (version, was_up, mode) = self.desk, self._seen
+        if revalue and self.valuation != desk.prices.version:
+            self.valuation = desk.prices.version
+            self._since_valued.start()
         self._seen = (desk.state.version, desk.link.is_up, desk.controls.mode)
         if (was_up and not desk.link.is_up) or mode is not desk.controls.mode:
             self.disarm.emit()
@@ -128,7 +140,7 @@ class Workbench(QObject):
         """Tells of any violations, and says whether there were some."""
         found = list(violations)
         for each in found:
-            text = Message("{message} ({rule})", message=each.message, rule=each.rule)
+            text = Message("{message} ({rule})", message=each.message, rule=named(each.rule))
             self.tell(text, Severity.WARNING)
         return bool(found)
 
@@ -206,6 +218,18 @@ class Workbench(QObject):
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _beat(self) -> None:
+        before, self._drawn, self._has_yielded = self._drawn, self.desk.prices.version, False
+        self._timer.start(_FRAME if self._drawn == before else _FRAME_WHILE_PRICES_MOVE)
+        self.tick(revalue=self._since_valued.hasExpired(_REVALUE))
+
+    def _yield_to_orders(self, event: Event) -> None:
+        """Once a frame, so that a basket cannot hold the screen still."""
+        leaving = isinstance(event, Dispatched | Withdrawn) and not self._has_yielded
+        if leaving and self._timer.isActive() and self._timer.remainingTime() < _HEAD_START:
+            self._has_yielded = True
+            self._timer.start(_HEAD_START)
 
     async def _outcome(self, dialog: QDialog, done: Awaitable[int], focus: QWidget | None) -> bool:
         try:

@@ -14,9 +14,7 @@ _REST = 30  # more than that are, only after this many times as long as it last 
 
 
 class ValuedPanel(Panel):
-    """Rows on screen are valued in every frame. The rest take turns."""
-
-    follows_prices = True
+    """Rows on screen are valued in every refresh. The rest take turns."""
 
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
@@ -32,7 +30,8 @@ class ValuedPanel(Panel):
         super().catch_up()
 
     def stamp(self) -> object:
-        return super().stamp(), self.totals.version
+        moving = self.bench.valuation, self.desk.clock.now().second
+        return super().stamp(), moving, self.totals.version
 
     def invalidate(self) -> None:
         self._rest_until = 0.0
@@ -54,6 +53,4 @@ class ValuedPanel(Panel):
         table.view.viewport().update()
 
     def _in_view(self, table: Table[R], account: Callable[[R], str]) -> set[str]:
-        first = max(0, table.view.rowAt(0))
-        count = table.view.height() // self.bench.theme.row_height + 1
-        return set(map(account, table.rows[first : first + count]))
+        return {account(table.rows[number]) for number in table.view.rows_in_sight()}

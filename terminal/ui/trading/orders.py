@@ -12,7 +12,7 @@ from terminal.core.contracts import Contract
 from terminal.core.labels import label
 from terminal.core.money import is_sane
 from terminal.core.orders import Status
-from terminal.core.text import Message, tr
+from terminal.core.text import Message, named, tr
 from terminal.desk.instructions import Instruction
 from terminal.ui.kit import (
     Column,
@@ -55,7 +55,7 @@ class Orders(Panel):
         copy = self.bind(actions.COPY_TO_TICKET, self._copy, enabled=table.has_selection)
         table.toolbar.addWidget(button(live, tr("Live only")))
         table.toolbar.addWidget(button(amend, tr("Amend")))
-        table.toolbar.addWidget(button(cancel, tr("Cancel")))
+        table.toolbar.addWidget(button(cancel, tr("Cancel", meaning="an order")))
         table.toolbar.addWidget(button(everything, tr("Cancel all"), Token.WARNING))
         table.menu_actions += [amend, cancel, everything, copy]
         table.activated.connect(self._amend)
@@ -102,7 +102,7 @@ class Orders(Panel):
         """The Note column is out of sight in a narrow panel."""
         item = self.table.current()
         text, tone = (self._note(item), tone_of(item)) if item else ("", None)
-        if not text and (held := sum(x.needs_desk for x in self.desk.state.live.values())):
+        if not text and (held := len(self.desk.state.held)):
             text, tone = tr("Orders that need Kawase running: {count}.", count=held), Token.MUTED
         self.footnote.say(text, tone)
         self.footnote.setVisible(bool(text) and self.amending.isHidden())
@@ -150,7 +150,12 @@ class Orders(Panel):
     def _duration(self, item: Instruction) -> str:
         request = item.request
         duration = label(request.duration) if request.duration else ""
-        return f"{duration} {self.bench.time(request.until)}".strip()
+        text = f"{duration} {self.bench.time(request.until)}".strip()
+        if request.session:
+            text = tr("{duration}, only {session}", duration=text, session=named(request.session))
+        return (
+            tr("{duration}, cancel if suspended", duration=text) if request.cancel_on_halt else text
+        )
 
     def _note(self, item: Instruction) -> str:
         notes = [tr("Needs Kawase running.") if item.needs_desk else "", reason_of(item)]
@@ -194,7 +199,11 @@ class Orders(Panel):
             figure(Message("Price"), "price"),
             figure(Message("Trigger"), "trigger"),
             Column(Message("Duration"), self._duration, tone=dimmed),
-            Column(Message("Filled"), lambda x: f"{x.filled:,}" if x.filled else "", Kind.NUMBER),
+            Column(
+                Message("Filled", meaning="lots"),
+                lambda x: f"{x.filled:,}" if x.filled else "",
+                Kind.NUMBER,
+            ),
             Column(Message("Average"), self._average, Kind.PRICE, contract=self._contract),
             Column(Message("Note"), self._note, tone=lambda x: Token.MUTED, stretch=True),
             Column(Message("Open or close"), lambda x: label(x.request.effect), hidden=True),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -25,11 +25,21 @@ from terminal.ui.kit import (
     sign_token,
 )
 from terminal.ui.trading import actions
-from terminal.ui.trading.condition import Conditions, written
+from terminal.ui.trading.condition import Condition, Conditions, written
 from terminal.venues.registry import spelling
 
 _ARROWS = {1: "▲", -1: "▼", 0: ""}
 _INTO_THE_LIST = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down)
+_MOVING = range(2, 8)  # the columns that a new book can change
+
+
+class _Quote(NamedTuple):
+    """What a row's cells are written from."""
+
+    condition: Condition
+    depth: Depth | None = None
+    direction: int = 0
+    change: Decimal | None = None  # of the mid, in per cent
 
 
 def favourites(bench: Workbench) -> list[str]:
@@ -46,6 +56,7 @@ class Watchlist(Panel):
         self._favourites: list[str] = []
         self._only_favourites = False
         self._names: dict[str, str] = {}
+        self._quotes: dict[str, _Quote] = {}  # of the rows in sight, as of this frame
         self.search = QLineEdit(placeholderText=tr("Search"), clearButtonEnabled=True)
         self.search.setAccessibleName(str(actions.SEARCH.title))
         self.search.setMaxLength(60)
@@ -85,11 +96,11 @@ class Watchlist(Panel):
         wanted = self.search.text(), self.exchange.currentData(), self._only_favourites
         listed = (wanted, self._favourites, now.replace(second=0, microsecond=0))
         if listed != self._listed:
-            self._listed = listed
+            self._listed, self._quotes = listed, {}
             self.table.set_rows(self._matching(self.desk.venues.contracts(now)))
             if not self.table.has_selection():
                 self._mark_current()
-        self.table.view.viewport().update()  # rows keep their order while prices move
+        self._repaint_what_moved()  # rows keep their order while prices move
 
     def save_state(self) -> dict[str, Any]:
         chosen = {"exchange": self.exchange.currentData(), "favourites": self._only_favourites}
@@ -106,6 +117,37 @@ class Watchlist(Panel):
             self.table.setFocus()
         else:
             super().keyPressEvent(event)
+
+    def _repaint_what_moved(self) -> None:
+        view, before, self._quotes = self.table.view, self._quotes, {}
+        moved, changed = [], []
+        for number in view.rows_in_sight():
+            contract = self.table.rows[number]
+            old = before.get(contract.symbol)
+            self._quotes[contract.symbol] = quote = self._read(contract, old)
+            if old is None or old.condition is not quote.condition:
+                changed.append(number)
+            elif old is not quote:
+                moved.append(number)
+        for rows, columns in ((moved, _MOVING), (changed, range(len(self.table.columns)))):
+            if rows:
+                view.update_cells(rows, columns)
+
+    def _quote(self, contract: Contract) -> _Quote:
+        return self._quotes.get(contract.symbol) or self._read(contract)
+
+    def _read(self, contract: Contract, old: _Quote | None = None) -> _Quote:
+        condition, depth = (
+            self._conditions.of(contract),
+            self.desk.prices.depths.get(contract.symbol),
+        )
+        if old and old.depth is depth and old.condition is condition:
+            return old
+        if depth is None or (trail := self._tape.trail(contract.symbol)) is None:
+            return _Quote(condition)
+        mid, base = depth.mid, depth.previous or trail.first
+        change = round((mid - base) * 100 / abs(base), 2) + 0 if mid and base else None
+        return _Quote(condition, depth, trail.direction, change)
 
     def _matching(self, contracts: list[Contract]) -> list[Contract]:
         words, venue = map(spelling, self.search.text().split()), self.exchange.currentData()
@@ -152,14 +194,18 @@ class Watchlist(Panel):
             self.bench.open_panel("ladder", symbol=contract.symbol)
 
     def _columns(self) -> list[Column[Contract]]:
+        quote = self._quote
+
         def figure(title: Message, read: Callable[[Depth], Decimal | None]) -> Column[Contract]:
             def text(contract: Contract) -> str:
-                depth = self.desk.prices.depths.get(contract.symbol)
+                depth = quote(contract).depth
                 return written(contract, read(depth) if depth else None)
 
             return Column(title, text, Kind.PRICE, tone=self._dimmed)
 
-        condition = self._conditions.of
+        def condition(contract: Contract) -> Condition:
+            return quote(contract).condition
+
         return [
             Column(
                 Message("★"),
@@ -175,15 +221,15 @@ class Watchlist(Panel):
             figure(Message("Offer"), lambda depth: depth.ask),
             Column(
                 Message("↕"),
-                lambda c: "!" if condition(c).tone is Token.ERROR else _ARROWS[self._direction(c)],
-                tone=lambda c: condition(c).tone or sign_token(self._direction(c)),
+                lambda c: "!" if condition(c).tone is Token.ERROR else _ARROWS[quote(c).direction],
+                tone=lambda c: condition(c).tone or sign_token(quote(c).direction),
                 tip=lambda c: condition(c).text,
             ),
             Column(
                 Message("Change"),
-                lambda c: "" if (change := self._change(c)) is None else f"{change:+.2f}%",
+                lambda c: "" if (change := quote(c).change) is None else f"{change:+.2f}%",
                 Kind.NUMBER,
-                tone=lambda c: self._dimmed(c) or sign_token(self._change(c)),
+                tone=lambda c: self._dimmed(c) or sign_token(quote(c).change),
                 tip=lambda c: tr("Since the last settlement or, with none, the first price seen"),
             ),
             Column(Message("Spread"), self._spread, Kind.NUMBER, tone=self._dimmed),
@@ -194,27 +240,14 @@ class Watchlist(Panel):
         ]
 
     def _dimmed(self, contract: Contract) -> Token | None:
-        return None if self._conditions.of(contract).is_live else Token.FAINT
-
-    def _direction(self, contract: Contract) -> int:
-        trail = self._tape.trail(contract.symbol)
-        return trail.direction if trail else 0
-
-    def _change(self, contract: Contract) -> Decimal | None:
-        """Of the mid, in per cent."""
-        trail = self._tape.trail(contract.symbol)
-        if not (
-            trail and (mid := trail.depth.mid) and (old := trail.depth.previous or trail.first)
-        ):
-            return None
-        return round((mid - old) * 100 / abs(old), 2) + 0
+        return None if self._quote(contract).condition.is_live else Token.FAINT
 
     def _spread(self, contract: Contract) -> str:
-        depth = self.desk.prices.depths.get(contract.symbol)
+        depth = self._quote(contract).depth
         if depth is None or depth.bid is None or depth.ask is None:
             return ""
         return contract.format(depth.ask - depth.bid)
 
     def _volume(self, contract: Contract) -> str:
-        depth = self.desk.prices.depths.get(contract.symbol)
+        depth = self._quote(contract).depth
         return f"{depth.volume:,}" if depth else ""

@@ -37,6 +37,7 @@ async def test_watchlist_shows_direction_and_staleness(watchlist, desk, quote, u
     quote("TFX:USD/JPY", "149.900", "149.915")
     await until(lambda: usdjpy("↕", "Spread") == ["▼", "0.015"])
     desk.prices.interrupt()
+    watchlist.bench.tick()
     assert usdjpy("↕", "Phase") == ["!", "Stale"]
 
 

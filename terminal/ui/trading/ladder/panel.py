@@ -29,7 +29,7 @@ from terminal.ui.kit import (
 )
 from terminal.ui.trading import actions
 from terminal.ui.trading.condition import Conditions
-from terminal.ui.trading.ladder.rungs import Mark, Scale, gather
+from terminal.ui.trading.ladder.rungs import Gatherer, Mark, Scale
 from terminal.ui.trading.ladder.terms import GROUPS, TermsBar
 from terminal.ui.trading.ladder.turning import turn
 from terminal.ui.trading.ladder.view import Grip, LadderView
@@ -43,7 +43,8 @@ class Ladder(Panel):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self.armed = self._turning = False
-        self._conditions = Conditions(self.desk)
+        self._conditions, self._gatherer = Conditions(self.desk), Gatherer(self.desk)
+        self._trimmed: object = None  # what the labels and buttons around the rows were set from
         self._touched = self.desk.clock.now()
         self._last_turn = QElapsedTimer()
         self.terms = TermsBar(self)
@@ -70,20 +71,27 @@ class Ladder(Panel):
     def stamp(self) -> object:
         prices = self.desk.prices
         depth, second = prices.depths.get(self.symbol), self.desk.clock.now().replace(microsecond=0)
-        return super().stamp(), depth, prices.flowing, second
+        return super().stamp(), depth, prices.flowing, second, self._valuation()
+
+    def invalidate(self) -> None:
+        self._trimmed = None
+        super().invalidate()
 
     def refresh(self) -> None:
         self._mind_idleness()
         if self.armed and not self._may_arm():
             self.disarm()
         scale = Scale(self.contract, self.terms.group)
-        rungs = gather(self.desk, scale, self.bench.account)
-        live = self._conditions.of(scale.contract).is_live
-        self.view.present(self.bench.theme, scale, rungs, live, self.armed)
-        self.terms.refresh()
-        self.buttons[actions.ARM].setText(tr("Armed") if self.armed else tr("Arm"))
-        self._show_state()
-        self._show_position()
+        rungs = self._gatherer.gather(scale, self.bench.account)
+        condition = self._conditions.of(scale.contract)
+        self.view.present(self.bench.theme, scale, rungs, condition.is_live, self.armed)
+        trimmed = super().stamp(), condition, self.armed, self._valuation(), self.terms.stamp()
+        if trimmed != self._trimmed:
+            self._trimmed = trimmed
+            self.terms.refresh()
+            self.buttons[actions.ARM].setText(tr("Armed") if self.armed else tr("Arm"))
+            self._show_state()
+            self._show_position()
 
     def save_state(self) -> dict[str, Any]:
         return super().save_state() | {"group": self.terms.group}
@@ -98,6 +106,9 @@ class Ladder(Panel):
 
     def sizeHint(self) -> QSize:
         return QSize(self.bench.theme.width(44), 24 * self.bench.theme.row_height)
+
+    def _valuation(self) -> int | None:
+        return self.bench.valuation if self._has_position() else None
 
     def _start_afresh(self) -> None:
         self.disarm()

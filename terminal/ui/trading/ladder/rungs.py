@@ -1,10 +1,12 @@
 """What a ladder shows, row by row. A row's number is its price in steps, so it never shifts."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from terminal.core.contracts import Contract
+from terminal.core.market import Level
 from terminal.core.orders import OrderType, Side
 from terminal.core.text import tr
 from terminal.desk.desk import Desk
@@ -23,6 +25,13 @@ class Scale:
     def row(self, price: Decimal, side: Side | None = None) -> int:
         """Bids round down and offers up, so that grouping never shows a better price."""
         return int((price / (self.contract.tick * self.group)).to_integral_value(_AWAY[side]))
+
+    def by_row(self, levels: Iterable[Level], side: Side | None = None) -> dict[int, int]:
+        step, rounding, rows = self.contract.tick * self.group, _AWAY[side], dict[int, int]()
+        for price, lots in levels:
+            row = int((price / step).to_integral_value(rounding))
+            rows[row] = rows.get(row, 0) + lots
+        return rows
 
     def price(self, row: int) -> Decimal:
         return self.contract.price(row * self.group)
@@ -52,9 +61,9 @@ class Mark:
 class Rungs:
     """Equal rungs paint alike."""
 
-    lots: dict[Side, Counter[int]] = field(default_factory=lambda: {s: Counter() for s in Side})
+    lots: dict[Side, dict[int, int]] = field(default_factory=lambda: {Side.BUY: {}, Side.SELL: {}})
     marks: dict[tuple[Side, int], list[Mark]] = field(default_factory=lambda: defaultdict(list))
-    traded: Counter[int] = field(default_factory=Counter)
+    traded: dict[int, int] = field(default_factory=dict)
     averages: dict[Side, int] = field(default_factory=dict)  # of the long and the short lots
     last: int | None = None
     indicative: int | None = None  # where an auction would trade now
@@ -64,20 +73,35 @@ class Rungs:
         return (max if side is Side.BUY else min)(self.lots[side], default=None)
 
 
-def gather(desk: Desk, scale: Scale, account: str) -> Rungs:
-    rungs, symbol = Rungs(), scale.contract.symbol
-    trail = desk.feature(Tape).trail(symbol)
-    if trail:
-        _add_market(rungs, scale, trail)
-    if (mid := desk.prices.marks().mid(symbol)) is not None:
-        rungs.middle = scale.row(mid)
-    for item in orders_in(desk, account, symbol):
-        _add_order(rungs, scale, item, trail)
-    if ledger := desk.books.ledgers.get(account):
-        for side in Side:
-            if (price := ledger.position(symbol).average(side)) is not None:
-                rungs.averages[side] = scale.row(price)
-    return rungs
+class Gatherer:
+    """Reads a ladder's rungs from the desk. The account's part stands until its orders change."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk, self._tape = desk, desk.feature(Tape)
+        self._own: tuple[object, Rungs] = None, Rungs()
+
+    def gather(self, scale: Scale, account: str) -> Rungs:
+        desk, symbol = self._desk, scale.contract.symbol
+        trail = self._tape.trail(symbol)
+        key = desk.state.version, scale, account, dict(trail.ahead) if trail else None
+        if key != self._own[0]:
+            self._own = key, self._gather_own(scale, account, trail)
+        rungs = Rungs(marks=self._own[1].marks, averages=self._own[1].averages)
+        if trail:
+            _add_market(rungs, scale, trail)
+        if (mid := desk.prices.marks().mid(symbol)) is not None:
+            rungs.middle = scale.row(mid)
+        return rungs
+
+    def _gather_own(self, scale: Scale, account: str, trail: Trail | None) -> Rungs:
+        rungs, symbol = Rungs(), scale.contract.symbol
+        for item in orders_in(self._desk, account, symbol):
+            _add_order(rungs, scale, item, trail)
+        if ledger := self._desk.books.ledgers.get(account):
+            for side in Side:
+                if (price := ledger.position(symbol).average(side)) is not None:
+                    rungs.averages[side] = scale.row(price)
+        return rungs
 
 
 def orders_in(desk: Desk, account: str, symbol: str) -> list[Instruction]:
@@ -90,11 +114,9 @@ def orders_in(desk: Desk, account: str, symbol: str) -> list[Instruction]:
 
 def _add_market(rungs: Rungs, scale: Scale, trail: Trail) -> None:
     depth = trail.depth
-    for side, levels in ((Side.BUY, depth.bids), (Side.SELL, depth.asks)):
-        for price, lots in levels:
-            rungs.lots[side][scale.row(price, side)] += lots
-    for price, lots in trail.traded.items():
-        rungs.traded[scale.row(price)] += lots
+    rungs.lots[Side.BUY] = scale.by_row(depth.bids, Side.BUY)
+    rungs.lots[Side.SELL] = scale.by_row(depth.asks, Side.SELL)
+    rungs.traded = scale.by_row(trail.traded.items())
     rungs.last = None if depth.last is None else scale.row(depth.last)
     rungs.indicative = scale.row(depth.indicative[0]) if depth.indicative else None
 

@@ -80,6 +80,15 @@ class TermsBar(QWidget):
             effect=Effect.CLOSE if self.closing and self._is_designated() else Effect.OPEN,
         )
 
+    def stamp(self) -> object:
+        return (
+            self.lots.text(),
+            self.duration,
+            self.group,
+            self.closing,
+            self._bench.settings.version,
+        )
+
     def refresh(self) -> None:
         for size, preset in zip(self._sizes(), self.presets, strict=True):
             preset.setText(str(size))

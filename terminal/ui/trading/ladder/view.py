@@ -56,7 +56,7 @@ class LadderView(QWidget):
     def grid(self) -> Grid:
         centre = self.centre or 0
         digits = len(self.scale.contract.format(self.scale.price(centre)))
-        return Grid.fit(self.rect(), self._brush.theme, centre, digits)
+        return Grid.fit(self.width(), self.height(), self._brush.theme, centre, digits)
 
     def present(self, theme: Theme, scale: Scale, rungs: Rungs, live: bool, armed: bool) -> None:
         if (theme, scale, rungs, live, armed) == (
@@ -81,13 +81,14 @@ class LadderView(QWidget):
     def recentre(self) -> None:
         if self.rungs.middle is not None:
             self.centre = self.rungs.middle
-        self.cursor_row, self._follows = None, True
-        self.release()
+        self.cursor_row, self._follows, self.grip = None, True, None
+        self.update()
 
     def release(self) -> None:
         """Puts back any orders that were picked up."""
-        self.grip = None
-        self.update()
+        if self.grip:
+            self.grip = None
+            self.update()
 
     def move_cursor(self, rows: int) -> None:
         if self.centre is None:
