@@ -2,8 +2,8 @@
 
 import re
 import ssl
-from collections.abc import AsyncGenerator, AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncGenerator, AsyncIterator, Callable
+from contextlib import aclosing, asynccontextmanager
 from typing import TypeVar
 
 import httpx
@@ -15,6 +15,7 @@ from terminal.api.messages import EventBatch, MarketBatch, Reply, Snapshot, Welc
 from terminal.core.text import Message, tr
 from terminal.core.violations import Code, Violation
 from terminal.desk.gateway import LinkError, SignInError
+from terminal.gateways.http.conflation import conflated
 from terminal.gateways.http.failures import explain, raise_for_status
 
 M = TypeVar("M", bound=Model)
@@ -62,10 +63,10 @@ class HttpGateway:
             return Reply.model_validate_json(await response.aread())
 
     def events(self, after: int) -> AsyncGenerator[EventBatch, None]:
-        return self._stream(f"events?after={after}", EventBatch)
+        return self._stream(f"events?after={after}", _every_batch)
 
     def market(self) -> AsyncGenerator[MarketBatch, None]:
-        return self._stream("market", MarketBatch)
+        return self._stream("market", conflated)
 
     async def close(self) -> None:
         await self._client.aclose()
@@ -75,14 +76,14 @@ class HttpGateway:
             raise_for_status(response)
             return model.model_validate_json(await response.aread())
 
-    async def _stream(self, path: str, model: type[M]) -> AsyncGenerator[M, None]:
+    async def _stream(
+        self, path: str, read: Callable[[AsyncIterator[str]], AsyncGenerator[M, None]]
+    ) -> AsyncGenerator[M, None]:
         async with self._ask(path, BATCH_BYTES) as (response, meter):
             raise_for_status(response)
-            response.encoding = "utf-8"  # whatever the header says, as the standard has it
-            async for event in EventSource(response).aiter_sse():
-                meter.count = 0
-                if event.data:
-                    yield model.model_validate_json(event.data)
+            async with aclosing(read(_texts(response, meter))) as batches:
+                async for batch in batches:
+                    yield batch
 
     @asynccontextmanager
     async def _ask(
@@ -112,6 +113,19 @@ class HttpGateway:
         """The other side's words, made fit to show and to journal."""
         text = text.replace(self._token, "[secret]") if self._token else text
         return "".join(c if c.isprintable() else " " for c in text[:_LONGEST_QUOTE])
+
+
+async def _texts(response: httpx.Response, meter: "_Meter") -> AsyncIterator[str]:
+    response.encoding = "utf-8"  # whatever the header says, as the standard has it
+    async for event in EventSource(response).aiter_sse():
+        meter.count = 0
+        if event.data:
+            yield event.data
+
+
+async def _every_batch(texts: AsyncIterator[str]) -> AsyncGenerator[EventBatch, None]:
+    async for text in texts:
+        yield EventBatch.model_validate_json(text)
 
 
 class _Meter(httpx.AsyncByteStream):
