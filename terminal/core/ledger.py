@@ -166,17 +166,17 @@ class Ledger:
     def draw_up(self, lines: list[Line]) -> dict[str, Statement]:
         """Statements, by currency, of the present cash and these lines."""
         used = [*self.cash, *self.advanced, *self.fees, *(line.currency for line in lines)]
-        return {
-            currency: Statement(
-                account=self.account.id,
-                currency=currency,
-                cash=self.cash.get(currency, ZERO),
-                advanced=self.advanced.get(currency, ZERO),
-                fees=self.fees.get(currency, ZERO),
-                lines=tuple(line for line in lines if line.currency == currency),
-            )
-            for currency in dict.fromkeys([*used, *self.statements])
-        }
+        return {c: self.statement(c, lines) for c in dict.fromkeys([*used, *self.statements])}
+
+    def statement(self, currency: str, lines: list[Line]) -> Statement:
+        return Statement(
+            account=self.account.id,
+            currency=currency,
+            cash=self.cash.get(currency, ZERO),
+            advanced=self.advanced.get(currency, ZERO),
+            fees=self.fees.get(currency, ZERO),
+            lines=tuple(line for line in lines if line.currency == currency),
+        )
 
     def _trade(self, contract: Contract, position: Position, fill: Fill) -> None:
         closed = []

@@ -218,10 +218,10 @@ class Desk:
             self.recorder.record(entry)
 
     def _recorded(self, event: Event) -> None:
-        self._prompted.set()
-        for feature in self._features.values():
-            with self.recorder.guarded():
-                feature.apply(event)
+        # A new order asks for no round, and one now would run before the order had left.
+        if not isinstance(event, entries.Instructed | entries.Dispatched):
+            self._prompted.set()
+        self.recorder.announce(event, [feature.apply for feature in self._features.values()])
 
     def _link_is_up(self) -> None:
         self._courier.hurry()

@@ -15,13 +15,15 @@ from terminal.desk.limits import REPEAT_SECONDS, Limit, Measure
 from terminal.desk.margin import Margin
 from terminal.desk.prices import Prices
 from terminal.venues.books import Books
+from terminal.venues.options.strategies import strategy_price
 from terminal.venues.venue import Matching
 
 Breach = tuple[str, Message] | None  # the field, and what to do about it
 PACE = "pace"  # the field of a breach that passes by itself
+_SLEEPING = (OrderType.TRIGGER_MARKET, OrderType.TRIGGER_LIMIT)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Candidate:
     """An order at the gate."""
 
@@ -49,8 +51,10 @@ class FirmRules:
         }
 
     def breach(self, order: Candidate, limit: Limit) -> Breach:
-        parts = self.legs(order) if limit.measure is Measure.POSITION else [order]
-        return next(filter(None, (self._measures[limit.measure](x, limit) for x in parts)), None)
+        measure = self._measures[limit.measure]
+        if order.contract.legs and limit.measure is Measure.POSITION:
+            return next(filter(None, (measure(leg, limit) for leg in self.legs(order))), None)
+        return measure(order, limit)
 
     def legs(self, order: Candidate) -> list[Candidate]:
         """A strategy as an order for each of its legs, and any other order as itself."""
@@ -139,20 +143,28 @@ class FirmRules:
         )
 
     def _distance(self, order: Candidate, limit: Limit) -> Breach:
-        if order.contract.legs:  # a strategy's price can be zero or less
+        marks, contract = self._prices.marks(), order.contract
+        market = (
+            strategy_price(contract, marks.mid) if contract.legs else marks.mid(contract.symbol)
+        )
+        if market is None and contract.legs:
             return None
-        market = self._prices.marks().mid(order.request.symbol)
+        # A premium is small and moves with its future, so it gets a tenth of the future's collar.
+        future = marks.mid(contract.underlying) if contract.underlying else None
         for field, price in (("price", order.request.price), ("trigger", order.request.trigger)):
             if price is None:
                 continue
             if market is None:
                 return field, Message("There is no market price to check this by. Wait for one.")
-            if abs(price - market) * 100 > limit.value * abs(market):
+            most = limit.value * (future / 10 if future else abs(market)) / 100
+            if abs(price - market) > most:
                 return field, Message(
-                    "{price} is more than {most}% from the market, {market}.",
+                    "{price} is more than {most} from the market, {market}.",
                     price=price,
-                    most=limit.value,
-                    market=order.contract.format(market),
+                    most=contract.format(contract.round_down(most))
+                    if future
+                    else f"{limit.value:f}%",
+                    market=contract.format(market),
                 )
         return None
 
@@ -216,10 +228,12 @@ def _same_way(one: OrderRequest, other: OrderRequest) -> bool:
 
 
 def _crosses(request: OrderRequest, resting: Order) -> bool:
-    sleeping = (OrderType.TRIGGER_MARKET, OrderType.TRIGGER_LIMIT)
-    if request.type in sleeping or (resting.request.type in sleeping and not resting.triggered):
-        return False
     price, other = request.price, resting.request.price
-    if price is None or other is None:
-        return True
-    return price >= other if request.side is Side.BUY else price <= other
+    if (
+        price is not None
+        and other is not None
+        and (other > price if request.side is Side.BUY else other < price)
+    ):
+        return False
+    asleep = resting.request.type in _SLEEPING and not resting.triggered
+    return not (asleep or request.type in _SLEEPING)

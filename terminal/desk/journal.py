@@ -10,6 +10,7 @@ from typing import Protocol
 
 from pydantic import ValidationError
 
+from terminal.core.text import tr
 from terminal.desk import snapshots
 from terminal.desk.records import FORMAT, Record
 from terminal.desk.state import DeskState
@@ -73,6 +74,8 @@ class FileJournal:
         self.problem: str | None = None
         self._compact = compact
         self._log: EventLog | None = None
+        self._state: DeskState | None = None
+        self._start = self._covered = 0  # entries in the snapshot loaded, and in the latest
         self._appended: list[str] = []  # since the last flush
         self._unwritten: list[str] = []  # the writer's own
         self._flushed: deque[list[str]] = deque()  # on their way from the one to the other
@@ -95,8 +98,8 @@ class FileJournal:
                 log.close()
             return state
         self._log = log
-        if self._compact:
-            self._try(lambda: snapshots.save_if_due(log, state, start))
+        self._state, self._start, self._covered = state, start, start
+        self._try(self._save_snapshot)
         return state
 
     def append(self, body: str) -> None:
@@ -110,7 +113,8 @@ class FileJournal:
         return await asyncio.get_running_loop().run_in_executor(self._writer, self._write)
 
     async def close(self) -> None:
-        await self.flush()
+        if await self.flush():
+            self._try(self._save_snapshot)
         self.abandon()
 
     def abandon(self) -> None:
@@ -120,12 +124,21 @@ class FileJournal:
             self._log.close()
             self._log = None
 
+    def _save_snapshot(self) -> None:
+        """Only of a state that has taken in just the entries that are on disk."""
+        log, state = self._log, self._state
+        if self._compact and log and state and log.count == self._start + state.version:
+            self._covered = snapshots.save_if_due(log, state, self._covered)
+
     def _replay(self, state: DeskState, n: int, body: str) -> None:
         try:
             record = Record.model_validate_json(body)
             state.replay(record)
         except (ValidationError, LookupError) as error:
-            raise StoreError(f"{self.path}: entry {n} cannot be understood: {error}") from error
+            text = tr(
+                "{file}: entry {n} cannot be understood: {cause}", file=self.path, n=n, cause=error
+            )
+            raise StoreError(text) from error
 
     def _write(self) -> bool:
         log, bodies = self._log, self._unwritten

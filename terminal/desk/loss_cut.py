@@ -1,5 +1,6 @@
 """Watches margin ratios: warns at the alert level, and closes the account at the loss-cut level."""
 
+import asyncio
 import hashlib
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -11,6 +12,7 @@ from terminal.core.market import Phase
 from terminal.core.orders import Duration, Effect, OrderRequest, OrderType, Side
 from terminal.core.text import Message
 from terminal.desk import entries
+from terminal.desk.cushions import Cushions
 from terminal.desk.links import Links
 from terminal.desk.margin import Margin
 from terminal.desk.notes import Severity, Topic
@@ -20,6 +22,7 @@ from terminal.desk.recorder import Recorder
 from terminal.desk.state import LOSS_CUT_PREFIX
 
 _AFTER_A_FAILURE = timedelta(seconds=2)  # before a rejected or cancelled order is entered again
+_AT_ONCE = 25  # accounts valued between turns of the event loop
 _LONGEST_NAME = 40  # of an account, within an order id
 
 
@@ -31,23 +34,56 @@ class LossCut:
         self._margin, self._orders = margin, orders
         self._state, self._books = recorder.state, recorder.state.books
         self.alerted: set[str] = set()  # the accounts below their alert level
+        self._cushions, self._unseen = Cushions(self._books, prices), list[str]()
+        self._seen: object = None
+        recorder.listeners.append(self._cushions.hear)
 
     def tend(self) -> None:
+        self._cushions.follow_prices()
+        second = self._recorder.clock.now().replace(microsecond=0)
+        stamp = self._state.version, self._prices.version, self._link.state, second
+        if not self._unseen and (stamp != self._seen or len(self._cushions.awake) <= _AT_ONCE):
+            self._seen, self._unseen = stamp, list(reversed(self._cushions.awake))
+            self._watch_some()
+            if self._unseen:
+                self._recorder.spawn(self._watch_the_rest())
+        if self._state.image.liquidating and self._link.user.may(Right.TRADE):
+            self._liquidate_all()
+
+    async def _watch_the_rest(self) -> None:
+        """After a crash there are thousands, and the window must not stand still for them."""
+        while self._unseen:
+            await asyncio.sleep(0)
+            self._cushions.follow_prices()
+            self._watch_some()
+
+    def _watch_some(self) -> None:
         now, liquidating = self._recorder.clock.now(), self._state.image.liquidating
-        for ledger in self._books.ledgers.values():
-            account = ledger.account
+        for id in [self._unseen.pop() for _ in range(min(_AT_ONCE, len(self._unseen)))]:
+            if (ledger := self._books.ledgers.get(id)) is None:
+                self._cushions.awake.pop(id, None)
+                continue
             if not ledger.positions:
-                self.alerted.discard(account.id)
-                continue
-            if not self._link.home(account.id).is_up:
-                continue
-            if account.id not in liquidating and (account.alert or account.loss_cut):
-                self._watch(ledger, now)
-            if account.id in liquidating and self._link.user.may(Right.TRADE):
-                self._liquidate(ledger, liquidating[account.id], now)
+                self.alerted.discard(id)
+            with self._recorder.guarded():
+                rests = id not in self.alerted and self._cushions.rest(ledger)
+                if not rests and id not in liquidating and self._link.home(id).is_up:
+                    self._watch(ledger, now)
+
+    def _liquidate_all(self) -> None:
+        now, liquidating = self._recorder.clock.now(), self._state.image.liquidating
+        due = {id: venue for id, venue in liquidating.items() if self._link.home(id).is_up}
+        for item in reversed([x for x in self._state.live.values() if x.request.account in due]):
+            if item.request.type is not OrderType.LOSS_CUT and not item.cancel_declined:
+                self._orders.cancel(item.id)
+        for id, venue in due.items():
+            if ledger := self._books.ledgers.get(id):
+                self._liquidate(ledger, venue, now)
 
     def _watch(self, ledger: Ledger, now: datetime) -> None:
         account, venues = ledger.account, self._books.venues
+        if not (account.alert or account.loss_cut):
+            return
         held = [venues.market(venues.contract(symbol), now) for symbol in ledger.positions]
         trading = [
             market.contract
@@ -86,11 +122,6 @@ class LossCut:
 
     def _liquidate(self, ledger: Ledger, venue: str, now: datetime) -> None:
         account = ledger.account.id
-        for item in reversed(list(self._state.live.values())):
-            request = item.request
-            ordinary = request.account == account and request.type is not OrderType.LOSS_CUT
-            if ordinary and not item.cancel_declined:
-                self._orders.cancel(item.id)
         for symbol in [s for s in ledger.positions if venue_of(s) == venue]:
             live = [o for o in self._books.live_orders(account) if o.request.symbol == symbol]
             # Until the other orders are confirmed cancelled, their fills could turn the position.

@@ -13,9 +13,10 @@ from terminal.core.market import Depth, Phase
 from terminal.core.money import ZERO
 from terminal.core.orders import Effect, Fill, OrderRequest, OrderType, Side
 from terminal.core.statements import Statement
+from terminal.desk.order_margins import OrderMargins
 from terminal.desk.prices import Prices
 from terminal.venues.books import Books
-from terminal.venues.requests import withdrawable, worst_case_lots, worst_case_margin
+from terminal.venues.requests import lot_margin, withdrawable, worst_case_lots
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,19 +31,18 @@ class Preview:
 class Margin:
     def __init__(self, books: Books, prices: Prices, currency: str) -> None:
         self._books, self._prices, self.currency = books, prices, currency
+        self._order_margins = OrderMargins(books)
 
     def statements(self, ledger: Ledger) -> dict[str, Statement]:
         """By currency, at the market. `ledger.statements` has those of the last close."""
         return self._books.statements(ledger, self._prices.marks())
 
     def statement(self, ledger: Ledger, currency: str) -> Statement:
-        return self.statements(ledger).get(currency) or Statement(
-            account=ledger.account.id, currency=currency
-        )
+        return self._books.statement(ledger, self._prices.marks(), currency)
 
     def order_margin(self, ledger: Ledger, currency: str) -> Decimal:
         """Base margin on positions and live orders, with the firm's add-on."""
-        return worst_case_margin(self._books, ledger, currency)
+        return self._order_margins.of(ledger, currency)
 
     def withdrawable(self, ledger: Ledger, currency: str) -> Decimal:
         return withdrawable(self._books, ledger, currency, self._prices.marks())
@@ -55,7 +55,7 @@ class Margin:
         buy, sell = (more, 0) if request.side is Side.BUY else (0, more)
         after = worst_case_lots(books, ledger, symbol, buy, sell)
         lots = after - worst_case_lots(books, ledger, symbol)
-        return lots * self._prices.marks().margin(symbol) * (1 + ledger.account.add_on)
+        return lots * lot_margin(books, symbol) * (1 + ledger.account.add_on)
 
     def price_of(self, request: OrderRequest) -> Decimal | None:
         """The price at which an order is likely to trade."""

@@ -28,6 +28,7 @@ class Prices:
     def __init__(self, books: Books, clock: Clock, stale_after: timedelta | None) -> None:
         self._books, self._clock, self._stale_after = books, clock, stale_after
         self.depths: dict[str, Depth] = {}
+        self._marks = Marks(books.terms, books.settlements, self.depths)
         self.feeds: list[Feed] = []
         self.version = 0  # grows with every change
         self.replay: ReplayStatus | None = None
@@ -57,7 +58,10 @@ class Prices:
 
     def is_stale(self, symbol: str) -> bool:
         """Whether the feed is down, or an open market has been silent for too long."""
-        if not any(feed.flowing and feed.carries(symbol) for feed in self.feeds):
+        for feed in self.feeds:
+            if feed.flowing and feed.carries(symbol):
+                break
+        else:
             return True
         if self._stale_after is None:
             return False
@@ -75,7 +79,10 @@ class Prices:
         return self._stale_after is not None and not (depth and (depth.bids or depth.asks))
 
     def marks(self) -> Marks:
-        return self._books.marks(self.depths)
+        books, marks = self._books, self._marks
+        if marks.terms is not books.terms or marks.settlements is not books.settlements:
+            self._marks = marks = Marks(books.terms, books.settlements, self.depths)
+        return marks
 
     def rate(self, currency: str, into: str) -> Decimal | None:
         """What one unit of a currency is worth in another, from the contracts that have prices."""

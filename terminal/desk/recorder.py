@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
@@ -24,7 +24,7 @@ class Recorder:
     def __init__(self, state: DeskState, journal: Journal, clock: Clock) -> None:
         self.state, self.journal, self.clock = state, journal, clock
         self.notes = Notes(clock)
-        self.listeners: list[Callable[[Event], None]] = []
+        self.listeners: list[Callable[[Event], None]] = [self._narrate]
         self.tasks: set[asyncio.Task[None]] = set()  # short ones, under way
         self._dirty = False
         self._troubled = False
@@ -37,14 +37,16 @@ class Recorder:
         self.state.apply(event, number, link)
         self.journal.append(body)
         self._dirty = True
-        if repeated:
-            return
-        with self.guarded():
-            if told := narrate(event, self.state):
-                self.notes.add(*told, at=event.at)
-        for listener in self.listeners:
-            with self.guarded():
+        if not repeated:
+            self.announce(event, self.listeners)
+
+    def announce(self, event: Event, listeners: Iterable[Callable[[Event], None]]) -> None:
+        """One that fails is reported, and the rest still hear."""
+        for listener in listeners:
+            try:
                 listener(event)
+            except Exception as error:
+                self.report(error)
 
     async def flush(self) -> bool:
         """Whether all that has been recorded is on disk."""
@@ -98,6 +100,10 @@ class Recorder:
             "Unexpected error: {error}. The log file has the details.", error=repr(error)
         )
         self.notes.add(Topic.FAULT, text, Severity.ERROR)
+
+    def _narrate(self, event: Event) -> None:
+        if told := narrate(event, self.state):
+            self.notes.add(*told, at=event.at)
 
     def _finished(self, task: asyncio.Task[None]) -> None:
         self.tasks.discard(task)

@@ -37,11 +37,14 @@ def restore(log: EventLog, venues: Venues) -> tuple[DeskState, int]:
     return DeskState(venues, snapshot.image), snapshot.entries
 
 
-def save_if_due(log: EventLog, state: DeskState, covered: int) -> None:
-    if log.count - covered >= DUE_AFTER:
-        snapshot = Snapshot(release=__version__, entries=log.count, image=recent(state.image))
-        body = snapshot.model_dump_json()
-        log.set_note("snapshot", f"{digest_of(body)} {body}")
+def save_if_due(log: EventLog, state: DeskState, covered: int) -> int:
+    """Gives how many entries are covered now."""
+    if log.count - covered < DUE_AFTER:
+        return covered
+    snapshot = Snapshot(release=__version__, entries=log.count, image=recent(state.image))
+    body = snapshot.model_dump_json()
+    log.set_note("snapshot", f"{digest_of(body)} {body}")
+    return snapshot.entries
 
 
 def digest_of(body: str) -> str:

@@ -18,7 +18,7 @@ from terminal.core.market import Depth, MarketState, Terms
 from terminal.core.money import ZERO
 from terminal.core.notices import DayChange
 from terminal.core.orders import Effect, Fill, Order, OrderRequest, OrderType, Origin, Side, Status
-from terminal.core.statements import Statement
+from terminal.core.statements import Line, Statement
 from terminal.core.violations import Violation
 from terminal.venues.aftertrade import after_trade
 from terminal.venues.editions import in_force, keep_time
@@ -93,12 +93,14 @@ class Marks:
 
     def exit_price(self, symbol: str, held: Side) -> Decimal | None:
         depth = self.depths.get(symbol)
-        price = depth.price_to(held.opposite) if depth else None
-        return self.mid(symbol) if price is None else price
+        levels = depth and (depth.bids if held is Side.BUY else depth.asks)
+        return levels[0][0] if levels else self.mid(symbol)
 
     def mid(self, symbol: str) -> Decimal | None:
         depth = self.depths.get(symbol)
-        known = (depth.mid, depth.last, depth.bid, depth.ask) if depth else ()
+        if depth and (mid := depth.mid) is not None:
+            return mid
+        known = (depth.last, depth.bid, depth.ask) if depth else ()
         return next((price for price in known if price is not None), self.settlements.get(symbol))
 
     def margin(self, symbol: str) -> Decimal:
@@ -111,11 +113,14 @@ class Books:
         self.venues = copy(venues)  # its own, since the exchange's notices change calendars
         self._now: Callable[[], datetime] | None = None
         self._reserved: dict[str, Sequence[OrderRequest]] = {}
+        # Told where positions, live lots or terms change: an account and a symbol, or None for all.
+        self.on_change: Callable[[str | None, str | None], None] = lambda account, symbol: None
         self.load(image or BooksImage())
 
     def load(self, image: BooksImage) -> None:
         """Starts again from `image`, and keeps it current from here on."""
         self.image = image
+        self.on_change(None, None)
         self._follow_notices()
         self.ledgers, self.orders, self.fills = image.ledgers, image.orders, image.fills
         self.terms, self.settlements = image.terms, image.settlements
@@ -154,10 +159,10 @@ class Books:
 
     def pending(self, account: str, symbol: str, side: Side, effect: Effect | None = None) -> int:
         """The lots that live orders, those of unknown fate too, could still trade."""
-        lots = self._pending[account]
+        lots = self._pending[account].get
         if effect:
-            return lots[symbol, side, effect]
-        return lots[symbol, side, Effect.OPEN] + lots[symbol, side, Effect.CLOSE]
+            return lots((symbol, side, effect), 0)
+        return lots((symbol, side, Effect.OPEN), 0) + lots((symbol, side, Effect.CLOSE), 0)
 
     def market(self, contract: Contract, at: datetime, account: str = "") -> MarketState:
         """The market as an order of this account finds it, with all that has been published."""
@@ -185,8 +190,10 @@ class Books:
 
     def statements(self, ledger: Ledger, valuation: Valuation) -> dict[str, Statement]:
         """An account's margin by currency, as it stands now."""
-        lines = [line for v in self.venues for line in v.clearing.lines(ledger, valuation)]
-        return ledger.draw_up(lines)
+        return ledger.draw_up(self._lines(ledger, valuation))
+
+    def statement(self, ledger: Ledger, valuation: Valuation, currency: str) -> Statement:
+        return ledger.statement(currency, self._lines(ledger, valuation))
 
     def add(self, order: Order) -> None:
         if order.id not in self.orders:
@@ -199,6 +206,8 @@ class Books:
 
     def apply(self, event: Event) -> None:
         """Events that are not about trading, cash or terms leave the books as they are."""
+        if not isinstance(event, OrderEvent):
+            self.on_change(event.audience(), None)
         match event:
             case events.OrderAccepted():
                 self._accept(event)
@@ -229,6 +238,11 @@ class Books:
             case events.PaymentsMade():
                 for ledger in self.ledgers.values():
                     ledger.pay(event.venue, event.day)
+
+    def _lines(self, ledger: Ledger, valuation: Valuation) -> list[Line]:
+        used = set(map(venue_of, [*ledger.positions, *(r.symbol for r in ledger.realised)]))
+        clearings = [venue.clearing for venue in self.venues if venue.code in used]
+        return [line for clearing in clearings for line in clearing.lines(ledger, valuation)]
 
     def _follow_notices(self) -> None:
         self.venues.follow(self.image.day_changes.values())
@@ -343,6 +357,8 @@ class Books:
         """An order for a strategy counts as orders for its legs too."""
         pending, contract = self._pending[request.account], self.venues.find(request.symbol)
         pending[request.symbol, request.side, request.effect] += lots
+        self.on_change(request.account, request.symbol)
         for symbol, ratio in contract.legs if contract else ():
             side = request.side if ratio > 0 else request.side.opposite
             pending[symbol, side, request.effect] += lots * abs(ratio)
+            self.on_change(request.account, symbol)

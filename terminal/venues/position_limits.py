@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import cast
 
 from terminal.core.accounts import Account, AccountKind
 from terminal.core.contracts import venue_of
@@ -75,7 +76,8 @@ def usages(books: Books, at: datetime, options: OptionDeltas | None = None) -> l
 
 def limits_of(books: Books, venue: str, at: datetime) -> list[PositionLimit]:
     rulebook = in_force(books.venues[venue], at)
-    return list(rulebook.position_limits(at)) if isinstance(rulebook, LimitsPositions) else []
+    has_limits = hasattr(rulebook, "position_limits")  # isinstance of a Protocol takes 20 µs
+    return list(cast(LimitsPositions, rulebook).position_limits(at)) if has_limits else []
 
 
 def check_position_limits(
@@ -90,14 +92,19 @@ def check_position_limits(
     `replacing` is the live lots that it takes the place of.
     """
     ledger, venue = books.ledgers[order.account], venue_of(order.symbol)
+    if not (limits := limits_of(books, venue, at)):
+        return
     closes = order.quantity <= ledger.position(order.symbol).held(order.side.opposite)
     if order.quantity <= replacing or (order.type is OrderType.LOSS_CUT and closes):
         return
     holder = holder_of(ledger.account)
-    for limit in limits_of(books, venue, at):
+    ledgers = [ledger]
+    if holder == HOUSE:
+        customer = AccountKind.CUSTOMER
+        ledgers = [each for each in books.ledgers.values() if each.account.kind is not customer]
+    for limit in limits:
         if not (weight := _weight(books, venue, limit, order.symbol)):
             continue
-        ledgers = _holders(books)[holder] if holder == HOUSE else [ledger]
         usage = _usage(books, venue, limit, holder, ledgers, options or {})
         # A position that is over the limit has all the more room the other way, so it can reduce.
         room = usage.headroom(order.side if weight > 0 else order.side.opposite)

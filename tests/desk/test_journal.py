@@ -123,6 +123,19 @@ async def test_snapshot_equals_a_full_replay(rig, terminal, path, monkeypatch):
     assert quick.image == load(path, rig.venues).image == terminal.desk.state.image
 
 
+@pytest.mark.parametrize("astray", [False, True])
+async def test_closing_takes_a_snapshot_of_what_is_on_disk(
+    rig, terminal, path, monkeypatch, astray
+):
+    monkeypatch.setattr(snapshots, "DUE_AFTER", 5)
+    await terminal.place(buy(3))
+    terminal.desk.state.version += astray  # as when an event is applied and then not journaled
+    await terminal.desk.close()
+    with closing(EventLog(path, FORMAT)) as log:
+        assert snapshots.restore(log, rig.venues)[1] == (0 if astray else log.count)
+    assert load(path, rig.venues).image == terminal.desk.state.image
+
+
 async def test_snapshot_leaves_old_orders_out_and_causes_no_break(rig, terminal, monkeypatch):
     monkeypatch.setattr(snapshots, "DUE_AFTER", 5)
     old = await terminal.place(buy(3))

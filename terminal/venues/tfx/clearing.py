@@ -1,7 +1,6 @@
 """Part II of the TFX outline: rollover, conversion to yen, close-outs and margin."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from typing import Any, ClassVar
@@ -12,7 +11,7 @@ from terminal.core.events import ClosedOut, Settled
 from terminal.core.ledger import Ledger
 from terminal.core.money import ONE, ZERO, round_money
 from terminal.core.orders import Fill, Side
-from terminal.core.positions import Pnl
+from terminal.core.positions import NO_PNL, Pnl, Position
 from terminal.core.statements import Line
 from terminal.core.text import Message
 from terminal.core.violations import Code, Violation
@@ -25,6 +24,21 @@ ROUNDINGS = {"toward-zero": ROUND_DOWN, "down": ROUND_FLOOR, "half-up": ROUND_HA
 
 def is_cross(contract: Contract) -> bool:
     return contract.currency != YEN
+
+
+def _open_pnl(position: Position, contract: Contract, valuation: Valuation) -> Pnl:
+    """An open lot's move since its mark is the revaluation that the close would make."""
+    bid = valuation.exit_price(contract.symbol, Side.BUY) if position.long else None
+    ask = valuation.exit_price(contract.symbol, Side.SELL) if position.short else None
+    first_day = daily = swap = ZERO
+    for lot in position.lots:
+        pnl = lot.pnl(contract.multiplier, bid if lot.side is Side.BUY else ask)
+        if lot.carry:
+            first_day, daily = first_day + pnl.first_day, daily + pnl.daily + pnl.closing
+            swap += pnl.swap
+        else:
+            first_day += pnl.closing
+    return Pnl(first_day, daily, ZERO, swap)
 
 
 class TfxClearing:
@@ -122,27 +136,24 @@ class TfxClearing:
         symbol = contract.symbol
         position = ledger.position(symbol)
         rate = self._rate(contract, valuation)
-        exits = {side: valuation.exit_price(symbol, side) for side in Side}
-        held = Pnl()
-        for lot in position.lots:
-            pnl = lot.pnl(contract.multiplier, exits[lot.side])
-            # An open lot's move since its mark is the revaluation that the close would make.
-            moved = Pnl(daily=pnl.closing) if lot.carry else Pnl(first_day=pnl.closing)
-            held += replace(pnl, closing=ZERO) + moved
-        unpaid = [r for r in ledger.realised if r.symbol == symbol and not r.paid]
-        amounts = (self._yen(r.pnl.total, rate) if r.amount is None else r.amount for r in unpaid)
+        held = _open_pnl(position, contract, valuation)
+        closed, realised, margin = NO_PNL, ZERO, valuation.margin(symbol)
+        for record in ledger.realised:
+            if record.symbol == symbol and not record.paid:
+                closed, fixed = closed + record.pnl, record.amount
+                realised += self._yen(record.pnl.total, rate) if fixed is None else fixed
         return Line(
             symbol=symbol,
             currency=YEN,
             long=position.long,
             short=position.short,
-            margin_rate=valuation.margin(symbol),
-            base=valuation.margin(symbol) * max(position.long, position.short),
+            margin_rate=margin,
+            base=margin * max(position.long, position.short),
             open=held,
-            closed=sum((record.pnl for record in unpaid), Pnl()),
+            closed=closed,
             rate=rate,
             unrealised=self._yen(held.total, rate),
-            realised=sum(amounts, ZERO),
+            realised=realised,
         )
 
     def _rate(self, contract: Contract, valuation: Valuation) -> Decimal | None:
