@@ -20,6 +20,7 @@ from terminal.files.ticks.reader import TickFile
 from terminal.practice.department import Department, Handler
 from terminal.practice.exchange import Exchange
 from terminal.practice.feeds.bonds import BondPricer
+from terminal.practice.feeds.crowd import Crowd
 from terminal.practice.feeds.memory import Memory, keep, recall
 from terminal.practice.feeds.past import PastDays
 from terminal.practice.feeds.pricing import CurrencyPricer, Pricer
@@ -58,6 +59,7 @@ class SimulatedMarket(Department):
         self._restore(recall(memory))
         exchange.settlement_source = self._settle
         exchange.add(self)
+        self._crowd = Crowd(exchange, self._bonds, seed)
 
     def handlers(self) -> Mapping[type[Command], Handler]:
         return {StartReplay: self._start, SteerReplay: self._steer, LoadSettlements: self._load}
@@ -91,6 +93,7 @@ class SimulatedMarket(Department):
                     self._play(cue)
                 self._report(self._replay)
             self._quoter.quote_due(seconds)
+            self._crowd.step()
         self._unsaved += seconds
         if self._unsaved >= _SAVE_EVERY:
             self._save()
