@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import builtins
 import os
 import sys
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from terminal.core.text import InputError, tr
 from terminal.files.eventlog import StoreError
 from terminal.files.profiles import Profile
 from terminal.files.settings import Settings
+from terminal.ui import heap
 
 if TYPE_CHECKING:
     from terminal.cli.doorman import Doorman
@@ -32,7 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
             )
         )
     try:
-        _open(arguments)
+        with heap.growing():
+            _open(arguments)
     except (InputError, StoreError) as error:
         if _has_no_console():
             from terminal.ui.app import complain
@@ -55,6 +58,7 @@ def _open(arguments: argparse.Namespace) -> None:
 
     try:
         settings = Settings.load(first.folder.root / "settings.json")
+        _lighten_imports()
         from terminal.ui import app
     except BaseException:
         asyncio.run(first.close())
@@ -62,6 +66,16 @@ def _open(arguments: argparse.Namespace) -> None:
     if arguments.lang:
         settings.set("language", arguments.lang)
     app.run(first, settings, doorman, prepare)
+
+
+def _lighten_imports() -> None:
+    # PySide reads the source of every later import, in case it asks for a `__feature__`. None does.
+    plain = builtins.__import__
+    import PySide6  # noqa: F401
+
+    builtins.__import__ = plain
+    # httpx loads its command line, and with it click and rich, unless that import fails.
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
 
 
 def _has_no_console() -> bool:

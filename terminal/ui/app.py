@@ -20,6 +20,7 @@ from terminal.files.credentials import Credentials
 from terminal.files.folder import DataFolder
 from terminal.files.profiles import Profile
 from terminal.files.settings import Settings
+from terminal.ui import heap
 from terminal.ui.kit import Action, Menu, Workbench
 from terminal.ui.kit.dialogs import Question
 from terminal.ui.language import speak
@@ -32,6 +33,7 @@ CONNECT = Action("link.connect", Message("Connect…"), menu=Menu.FILE)
 BACK_UP = Action("data.back-up", Message("Back up the data folder…"), menu=Menu.FILE)
 
 _SAVE_SECONDS = 3
+_LONGEST_START = 10  # saves
 _REPEAT_SECONDS = 5  # a fault in every frame is reported once in this time
 
 _log = logging.getLogger(__name__)
@@ -93,6 +95,7 @@ class Sitting:
         self._next: Choice | None = None
         self._saved, self._save_failed = settings.version, False
         self._reported: dict[str, float] = {}
+        self._looks = 0
 
     async def run(self, credentials: Credentials | None = None) -> Choice | None:
         """Gives the connection that the dealer chose to go on to, if any."""
@@ -106,6 +109,8 @@ class Sitting:
                     with suppress(TimeoutError):
                         await asyncio.wait_for(window.left.wait(), _SAVE_SECONDS)
                     await self._save()
+                    if self._has_started():
+                        heap.settle()
                 starting.cancel()
                 with suppress(asyncio.CancelledError):
                     await starting
@@ -129,6 +134,10 @@ class Sitting:
         if problem := self._settings.problem:
             bench.tell(problem, Severity.WARNING)
             self._settings.problem = None
+
+    def _has_started(self) -> bool:
+        bench, self._looks = self.window.bench, self._looks + 1
+        return bool(bench and bench.desk.link.is_up) or self._looks >= _LONGEST_START
 
     async def _finish(self) -> None:
         window = self.window

@@ -1,9 +1,10 @@
 """A table's columns, declared as data."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from enum import Enum, auto
+from itertools import compress
 from typing import Any, Generic, TypeVar
 
 from terminal.core.contracts import Contract
@@ -12,6 +13,7 @@ from terminal.files.export import Cell
 from terminal.ui.kit.theme import Token
 
 R = TypeVar("R")
+T = TypeVar("T")
 
 
 class Kind(Enum):
@@ -32,6 +34,8 @@ class Column(Generic[R]):
     wash: Callable[[R], Token | None] | None = None  # tints the cell's background
     tip: Callable[[R], str | Message | None] | None = None
     contract: Callable[[R], Contract | None] | None = None  # finds the pips in an average price
+    # For a long table: rows that agree in this agree in `text`, which is then written only once.
+    basis: Callable[[R], Hashable] | None = None
     bold: bool = False
     stretch: bool = False  # takes the spare width, and is cut short when there is none
     hidden: bool = False  # until the user chooses it
@@ -54,9 +58,18 @@ class Column(Generic[R]):
 
     def sorted(self, rows: list[R], descending: bool) -> list[R]:
         """Empty cells come last either way, as does text in a column of numbers."""
-        keys: list[Any] = list(map(self.sort or self.cell, rows))
+        read = self.sort or self.value
+        keys: list[Any] = list(map(read, rows)) if read else self.each(self.cell, rows)
         figures = self.kind is not Kind.TEXT and not self.sort
         blank = [key is None or (figures and isinstance(key, str)) for key in keys]
         order = [n for n, is_blank in enumerate(blank) if not is_blank]
         order.sort(key=keys.__getitem__, reverse=descending)
-        return [rows[n] for n in order] + [r for r, last in zip(rows, blank, strict=True) if last]
+        return [*map(rows.__getitem__, order), *compress(rows, blank)]
+
+    def each(self, read: Callable[[R], T], rows: list[R]) -> list[T]:
+        """`read` of every row, for a `read` that depends on the row's text alone."""
+        if self.basis is None:
+            return list(map(read, rows))
+        bases = list(map(self.basis, rows))
+        known = {basis: read(row) for basis, row in dict(zip(bases, rows, strict=True)).items()}
+        return list(map(known.__getitem__, bases))

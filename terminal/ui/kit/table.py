@@ -1,12 +1,22 @@
 """A table of Python objects, which the user can sort, filter, rearrange, copy and export."""
 
 import asyncio
+import time
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Generic
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QObject, QPoint, Qt, Signal
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QObject,
+    QPoint,
+    Qt,
+    QTimer,
+    Signal,
+)
 from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QToolButton, QVBoxLayout, QWidget
 
@@ -25,6 +35,7 @@ EXPORT = Action("table.export", Message("Export the table…"))
 ACTIONS = (COPY, FIND, EXPORT)
 
 _ROWS_A_TURN = 500  # read for an export between turns of the event loop
+_MANY, _REST = 1000, 10  # so many rows are arranged for at most one part in so many of the time
 _Select = QItemSelectionModel.SelectionFlag
 
 
@@ -50,7 +61,9 @@ class Table(QWidget, Generic[R]):
         self.menu_actions: list[QAction] = []
         self._bench, self._key, self._name = bench, key, name
         self._source: list[R] = []
-        self._arranging = False
+        self._arranging = self._is_behind = False
+        self._resting = QTimer(self, singleShot=True)
+        self._resting.timeout.connect(self._catch_up)
         self.setObjectName(name.template)
         self.model = TableModel(columns, self)
         self.view = TableView(self.model, bench.theme)
@@ -82,6 +95,15 @@ class Table(QWidget, Generic[R]):
         """Keeps the selection and the scroll position on the same rows, by their keys."""
         self._source = list(rows)
         self._arrange()
+
+    def keep_up(self, rows: Iterable[R]) -> None:
+        """As `set_rows`, but thousands are sorted or filtered anew only once in a while."""
+        self._source = list(rows)
+        if self._resting.isActive():
+            self._is_behind = True
+            self.view.viewport().update()
+        else:
+            self._arrange()
 
     def selected(self) -> list[R]:
         return [self.rows[n] for n in self._selected_numbers()]
@@ -219,10 +241,20 @@ class Table(QWidget, Generic[R]):
         self._arrange()
         self.view.scrollToTop()
 
+    def _catch_up(self) -> None:
+        if self._is_behind:
+            self._arrange()
+
     def _arrange(self) -> None:
-        rows = matching(self._source, self._shown_columns(), self.filter_box.text())
+        rows, self._is_behind, started = self._source, False, time.monotonic()
+        if text := self.filter_box.text():
+            rows = matching(rows, self._shown_columns(), text)
         if column := self._sorted_by():
             rows = column.sorted(rows, self._is_descending())
+        if (text or column) and len(self._source) > _MANY:
+            self._resting.start(round((time.monotonic() - started) * 1000 * _REST))
+        else:
+            self._resting.stop()
         self.view.placeholder = (
             tr("No row matches the filter.") if self._source else str(self.empty)
         )
@@ -232,7 +264,8 @@ class Table(QWidget, Generic[R]):
         self._arranging = True
         self.model.replace(rows)
         if any(n >= len(rows) or self._key(rows[n]) != key for n, key in marked.items()):
-            numbers = {key: n for n, key in enumerate(map(self._key, rows))}
+            wanted = set(marked.values())
+            numbers = {key: n for n, key in enumerate(map(self._key, rows)) if key in wanted}
             moved = {n: numbers[key] for n, key in marked.items() if key in numbers}
             self._select(sorted(moved[n] for n in chosen if n in moved), moved.get(current, -1))
             self.view.updateGeometries()

@@ -1,6 +1,8 @@
 """The model behind a table: sorts and filters in Python, and reads only the rows asked for."""
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import compress
 from typing import Any, Generic
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
@@ -71,15 +73,15 @@ class TableModel(QAbstractTableModel, Generic[R]):
 def matching(rows: list[R], columns: Sequence[Column[R]], text: str) -> list[R]:
     """The rows that have every word somewhere, whatever its case or width."""
     for word in _folded(text).split():
-        has_digit = any(map(str.isdigit, word))
-        found: set[int] = set()
-        for column in columns:
-            if column.kind is Kind.TEXT or has_digit:
-                cells = [str(cell) for cell in map(column.text, rows)]
-                hits = {cell for cell in set(cells) if word in _folded(cell)}
-                found.update(n for n, cell in enumerate(cells) if cell in hits)
-        rows = [rows[n] for n in sorted(found)]
+        searched = [c for c in columns if c.kind is Kind.TEXT or any(map(str.isdigit, word))]
+        found = [hits for column in searched if any(hits := _holding(word, column, rows))]
+        rows = list(compress(rows, map(any, zip(*found, strict=True))))
     return rows
+
+
+def _holding(word: str, column: Column[R], rows: list[R]) -> list[bool]:
+    holds = cache(lambda text: word in _folded(text))
+    return column.each(lambda row: holds(str(column.text(row))), rows)
 
 
 def _folded(text: str) -> str:
