@@ -16,7 +16,7 @@ Line = tuple[str, str, str]  # a field's tag, name and value
 class Way(Enum):
     IN = auto()
     OUT = auto()
-    NOTE = auto()  # not a message, but something that the engine did
+    NOTE = auto()  # not a message, but news of the connection
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -15,7 +15,6 @@ import quickfix
 
 from terminal.core.text import tr
 from terminal.desk.gateway import LinkError, SignInError
-from terminal.desk.traffic import Way
 from terminal.files.fix_profile import FixSession
 from terminal.gateways.fix.dictionary import dictionary
 from terminal.gateways.fix.fields import Draft, Fields
@@ -47,7 +46,8 @@ class Listener(Protocol):
     def received(self, message: Fields) -> bool:
         """False if it could not be kept. It then does not count as received."""
 
-    def passed(self, way: Way, text: str) -> None: ...
+    def sending(self, message: Fields) -> None:
+        """A Logout or a Reject of the engine's own making."""
 
 
 class Engine:
@@ -68,7 +68,7 @@ class Engine:
         self._id = quickfix.SessionID(session.version, session.sender, session.target)
         if quickfix.Session.doesSessionExist(self._id):
             raise SignInError(tr("the FIX session {name} is in use already", name=session.name))
-        self._callbacks = _Callbacks(listener, header, logon), _Logs(listener)
+        self._callbacks = _Callbacks(listener, header, logon)
         try:
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory() as scratch:
@@ -77,9 +77,8 @@ class Engine:
                 settings = self._settings(session, port, folder, path)
                 store = quickfix.FileStoreFactory(settings)
                 self._parts = settings, store  # the initiator does not keep them alive
-                self._initiator: Any = quickfix.SocketInitiator(
-                    self._callbacks[0], store, settings, self._callbacks[1]
-                )
+                # No log: a LogFactory written in Python corrupts the heap in this build.
+                self._initiator: Any = quickfix.SocketInitiator(self._callbacks, store, settings)
         except (OSError, quickfix.ConfigError, quickfix.IOException, RuntimeError) as error:
             text = tr("{folder} cannot be used: {cause}", folder=folder, cause=error)
             raise SignInError(text) from None
@@ -159,8 +158,11 @@ class _Callbacks(quickfix.Application):  # type: ignore[misc]
 
     def toAdmin(self, message: Any, id: Any) -> None:
         _fill(message.getHeader(), self._header)
-        if message.getHeader().getField(int(Tag.MsgType)) == Type.Logon:
+        kind = message.getHeader().getField(int(Tag.MsgType))
+        if kind == Type.Logon:
             _fill(message, self._logon)
+        elif kind in (Type.Logout, Type.Reject):
+            _safely(lambda: self._listener.sending(Fields.parse(message.toString())))
 
     def toApp(self, message: Any, id: Any) -> None:
         if message.getHeader().isSetField(int(Tag.PossDupFlag)):
@@ -175,39 +177,6 @@ class _Callbacks(quickfix.Application):  # type: ignore[misc]
             # The engine is about to count it, so the count is first put back by one.
             session = quickfix.Session.lookupSession(id)
             _safely(lambda: session.setNextTargetMsgSeqNum(session.getExpectedTargetNum() - 1))
-
-
-class _Log(quickfix.Log):  # type: ignore[misc]
-    def __init__(self, passed: Callable[[Way, str], None]) -> None:
-        super().__init__()
-        self._passed = passed
-
-    def clear(self) -> None:
-        pass
-
-    def backup(self) -> None:
-        pass
-
-    def onIncoming(self, text: str) -> None:
-        _safely(lambda: self._passed(Way.IN, text))
-
-    def onOutgoing(self, text: str) -> None:
-        _safely(lambda: self._passed(Way.OUT, text))
-
-    def onEvent(self, text: str) -> None:
-        _safely(lambda: self._passed(Way.NOTE, text))
-
-
-class _Logs(quickfix.LogFactory):  # type: ignore[misc]
-    def __init__(self, listener: Listener) -> None:
-        super().__init__()
-        self._log = _Log(listener.passed)
-
-    def create(self, *id: Any) -> _Log:
-        return self._log
-
-    def destroy(self, log: Any) -> None:
-        pass
 
 
 def _safely(call: Callable[[], object]) -> object:

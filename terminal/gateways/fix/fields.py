@@ -13,7 +13,6 @@ from terminal.core.text import Message
 from terminal.files.logs import masked
 from terminal.gateways.fix.tags import LENGTHS, Tag, Type
 
-SOH = "\x01"
 _NUMBER = re.compile(r"-?(\d{1,16}(\.\d{0,30})?|\.\d{1,30})", re.ASCII)
 _STAMP = re.compile(r"(\d{8})-(\d\d:\d\d:\d\d(\.\d{1,12})?)", re.ASCII)
 _SMALLEST = Decimal(1).scaleb(-MAX_PLACES)
@@ -40,7 +39,7 @@ class Fields:
     @classmethod
     def parse(cls, raw: str) -> "Fields":
         """`raw` is as the engine gives it: UTF-8, with any other bytes escaped."""
-        return cls(_split(raw.encode("utf-8", "surrogateescape")))
+        return cls(split(raw.encode("utf-8", "surrogateescape")))
 
     def __contains__(self, tag: int) -> bool:
         return bool(self._first.get(tag))
@@ -154,7 +153,7 @@ def _spell(value: Value) -> str:
             return str(value)
 
 
-def _split(data: bytes) -> Iterator[tuple[int, str]]:
+def split(data: bytes) -> Iterator[tuple[int, str]]:
     start, sized, size = 0, 0, 0
     while (equals := data.find(b"=", start)) > 0:
         name = data[start:equals]

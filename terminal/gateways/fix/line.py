@@ -15,13 +15,13 @@ from uuid import uuid4
 from terminal.core.clock import Clock
 from terminal.core.text import tr
 from terminal.desk.gateway import LinkError, SignInError
-from terminal.desk.traffic import Traffic, Way
+from terminal.desk.traffic import Traffic
 from terminal.files.fix_profile import Authentication, FixProfile, FixSession
 from terminal.gateways.failures import explain_socket
 from terminal.gateways.fix.fields import Draft, Fields
 from terminal.gateways.fix.tags import Tag, Type
 from terminal.gateways.fix.tunnel import CONNECT_SECONDS, Tunnel
-from terminal.gateways.fix.viewing import passage
+from terminal.gateways.fix.viewing import Tap
 
 if TYPE_CHECKING:
     from terminal.gateways.fix.engine import Engine
@@ -109,6 +109,7 @@ class _Call:
         self._line, self._session, self._around = line, line.session, around
         self._loop = asyncio.get_running_loop()
         self._news = asyncio.Event()
+        self._tap = Tap(line.session.name, around.traffic, around.clock)
         self._tunnel: Tunnel | None = None
         self._ends: datetime | None = None
         self._logged_on = self._answered = False
@@ -119,7 +120,7 @@ class _Call:
     async def dial(self, numbers: tuple[int, int] | None) -> None:
         session, folder = self._session, self._around.folder / self._period()
         tls = self._around.tls if session.tls else None
-        self._tunnel = Tunnel(session.host, session.port, tls, self._tunnel_ended)
+        self._tunnel = Tunnel(session.host, session.port, tls, self._tap.take, self._tunnel_ended)
         try:
             port = await asyncio.wrap_future(self._tunnel.port)
         except TimeoutError:
@@ -169,6 +170,7 @@ class _Call:
                 self._tunnel.close()
             if self.engine:
                 self.engine.retire()
+                self._tap.note(tr("Disconnected: {cause}.", cause=self.failure))
             self._news.set()
             self._around.changed()
 
@@ -201,14 +203,11 @@ class _Call:
             return False
         return True
 
-    def passed(self, way: Way, text: str) -> None:
-        around = self._around
-        shown = passage(around.clock.now(), self._session.name, way, text)
-        around.traffic.add(shown)
-        if way is Way.OUT and shown.kind == Type.Logout.name:
-            self._note_logout(tr("Kawase logged out: {why}", why=_why(Fields.parse(text))))
-        elif way is Way.OUT and shown.kind == Type.Reject.name:
-            around.refused(self._line, Fields.parse(text))
+    def sending(self, message: Fields) -> None:
+        if message.type == Type.Logout:
+            self._note_logout(tr("Kawase logged out: {why}", why=_why(message)))
+        else:
+            self._around.refused(self._line, message)
 
     def _note_logout(self, text: str) -> None:
         """One in answer to a logon is a refusal, and asking again might lock the account."""

@@ -14,6 +14,7 @@ from typing import Any
 
 from terminal.core.text import tr
 from terminal.desk.gateway import LinkError
+from terminal.desk.traffic import Way
 
 CONNECT_SECONDS = 7
 _CHUNK = 2**16
@@ -27,11 +28,12 @@ class Tunnel:
         host: str,
         port: int,
         tls: ssl.SSLContext | None,
+        tap: Callable[[Way, bytes], None],
         ended: Callable[[OSError | None], None],
     ) -> None:
         self.port: Future[int] = Future()
         self.port.set_running_or_notify_cancel()
-        self._ended = ended
+        self._tap, self._ended = tap, ended
         self._loop = asyncio.SelectorEventLoop()
         self._work = self._loop.create_task(self._carry(host, port, tls))
         threading.Thread(target=self._run, name="fix-tunnel", daemon=True).start()
@@ -62,7 +64,9 @@ class Tunnel:
         try:
             near_in, near_out = await asyncio.open_connection(sock=await self._accept())
             try:
-                await _first(_pump(far_in, near_out), _pump(near_in, far_out))
+                await _first(
+                    self._pump(far_in, near_out, Way.IN), self._pump(near_in, far_out, Way.OUT)
+                )
             finally:
                 near_out.transport.abort()
         finally:
@@ -77,11 +81,13 @@ class Tunnel:
         near.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return near
 
-
-async def _pump(source: asyncio.StreamReader, sink: asyncio.StreamWriter) -> None:
-    while data := await source.read(_CHUNK):
-        sink.write(data)
-        await sink.drain()
+    async def _pump(
+        self, source: asyncio.StreamReader, sink: asyncio.StreamWriter, way: Way
+    ) -> None:
+        while data := await source.read(_CHUNK):
+            sink.write(data)
+            self._tap(way, data)
+            await sink.drain()
 
 
 async def _first(*pumps: Coroutine[Any, Any, None]) -> None:

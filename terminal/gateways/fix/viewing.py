@@ -1,16 +1,20 @@
 """Messages as the viewer and the log show them, with secrets masked."""
 
 import logging
+import re
 from datetime import datetime
 
-from terminal.desk.traffic import Line, Passage, Way
+from terminal.core.clock import Clock
+from terminal.desk.traffic import Line, Passage, Traffic, Way
 from terminal.files.fix_profile import SECRET_TAGS
 from terminal.files.logs import masked
-from terminal.gateways.fix.fields import Fields, printable
+from terminal.gateways.fix.fields import Fields, printable, split
 from terminal.gateways.fix.tags import Tag, Type
 
 _MASK = "****"
 _LONGEST = 20_000
+_HEAD = re.compile(rb"8=FIX[.0-9T]{1,6}\x019=(\d{1,7})\x01")
+_LONGEST_HEAD, _CHECKSUM_BYTES = 24, 7
 _NAMES = {tag.value: tag.name for tag in Tag}
 _KINDS = {kind.value: kind.name for kind in Type}
 _ROUTINE = (
@@ -28,16 +32,31 @@ _TROUBLE = (
 _log = logging.getLogger("terminal.fix")
 
 
-def passage(at: datetime, session: str, way: Way, raw: str) -> Passage:
-    """All but routine messages also go to the log."""
-    if way is Way.NOTE:
-        # The engine quotes a message that it cannot read, and that is on view already.
-        made = Passage(at, session, way, printable(masked(raw.partition("8=FIX")[0])))
-    else:
-        made = _message(at, session, way, Fields.parse(raw[:_LONGEST]))
-    if not made.routine:
-        _log.info("%s %s %s", session, way.name.lower(), made.text)
-    return made
+class Tap:
+    """Cuts one connection's bytes into messages. All but routine ones also go to the log."""
+
+    def __init__(self, session: str, traffic: Traffic, clock: Clock) -> None:
+        self._session, self._traffic, self._clock = session, traffic, clock
+        self._unread = {Way.IN: b"", Way.OUT: b""}
+
+    def take(self, way: Way, data: bytes) -> None:
+        data, start = self._unread[way] + data, 0
+        while head := _HEAD.search(data, start):
+            end = head.end() + int(head[1]) + _CHECKSUM_BYTES
+            if end > len(data):
+                break
+            message = Fields(split(data[head.start() : min(end, head.start() + _LONGEST)]))
+            self._show(_message(self._clock.now(), self._session, way, message))
+            start = end
+        self._unread[way] = data[head.start() :] if head else data[start:][-_LONGEST_HEAD:]
+
+    def note(self, text: str) -> None:
+        self._show(Passage(self._clock.now(), self._session, Way.NOTE, text))
+
+    def _show(self, passage: Passage) -> None:
+        self._traffic.add(passage)
+        if not passage.routine:
+            _log.info("%s %s %s", self._session, passage.way.name.lower(), passage.text)
 
 
 def _message(at: datetime, session: str, way: Way, message: Fields) -> Passage:
