@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from terminal.ui import heap
 from terminal.venues.rulebooks import load_venues
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -17,6 +18,17 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_thread_collects():
+    """As in the terminal: any test's thread could otherwise free an earlier test's widgets."""
+    with heap.by_hand():
+        yield
+
+
+def pytest_runtest_logfinish():
+    heap.collect()
 
 
 @pytest.fixture(scope="session")

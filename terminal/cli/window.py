@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
             )
         )
     try:
-        with heap.growing():
+        with heap.by_hand():
             _open(arguments)
     except (InputError, StoreError) as error:
         if _has_no_console():

@@ -69,6 +69,7 @@ def run(
     async def work() -> None:
         place, credentials = workplace, None
         while choice := await Sitting(place, settings, doorman).run(credentials):
+            heap.sweep()
             place, credentials = prepare(choice.profile), choice.credentials
 
     application = _application()
@@ -104,17 +105,20 @@ class Sitting:
             window.show()
             starting = asyncio.ensure_future(self._start(credentials))
             starting.add_done_callback(lambda _: None if window.bench else window.left.set())
+            started = asyncio.Event()
+            tending = asyncio.ensure_future(heap.tend(started))
             try:
                 while not window.left.is_set():
                     with suppress(TimeoutError):
                         await asyncio.wait_for(window.left.wait(), _SAVE_SECONDS)
                     await self._save()
                     if self._has_started():
-                        heap.settle()
+                        started.set()
                 starting.cancel()
                 with suppress(asyncio.CancelledError):
                     await starting
             finally:
+                tending.cancel()
                 await self._finish()
         return self._next
 
