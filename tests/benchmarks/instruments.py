@@ -99,7 +99,8 @@ class Instruments:
 
     async def clicked(self):
         """Seconds from each click to its order's last byte. The orders are then cancelled."""
-        await asyncio.sleep(0.3)
+        deadline = now() + 30
+        await until(lambda: len(self._writes) >= len(self._clicks) or now() > deadline)
         spans = [left - at for at, left in zip(self._clicks, self._writes, strict=True)]
         self._clicks, self._writes = [], []
         self.desk.orders.cancel_all()

@@ -59,7 +59,7 @@ class StatusBar(QStatusBar):
         self._shown = stamp, bench.zone
         self.link.say(*_LINKS[desk.link.state])
         self.link.setToolTip(tooltip(desk.link.cause))
-        held = sum(item.needs_desk for item in desk.state.live.values())
+        held = len(desk.state.held)
         self.held.say(tr("Orders that need Kawase running: {count}", count=held), Token.WARNING)
         self.held.setVisible(held > 0)
         stale = desk.link.state is not LinkState.CONNECTING and desk.prices.is_stale(bench.symbol)
