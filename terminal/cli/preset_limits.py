@@ -23,7 +23,9 @@ def preset_limits(venues: Venues, at: datetime) -> tuple[Limit, ...]:
     if path is None:
         return ()
     table = read_toml(path)
-    version, rows = table.pop("format", FORMAT), table.pop("limit", [])
+    # An empty file is what a failed copy leaves. One that says only `format = 1` means no limits.
+    rows = table.pop("limit", [] if "format" in table else None)
+    version = table.pop("format", FORMAT)
     if version != FORMAT:
         _refuse(str(path), "format", tr("Write format = {format}, with no quotes.", format=FORMAT))
     if table or not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):

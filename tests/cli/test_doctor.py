@@ -98,12 +98,15 @@ def test_data_folder_is_tried_but_not_made(folder):
     ("name", "text", "health", "said"),
     [
         ("limits.toml.txt", "", "warning", "does not read limits.toml.txt"),
-        ("limits.toml", "", "warning", "This user can change them"),
+        ("rulebooks/tick.toml.txt", "", "warning", "does not read tick.toml.txt"),
+        ("limits.toml", "format = 1", "warning", "This user can change them"),
         ("limits.toml", "lots = 1", "failed", "Start each limit"),
     ],
 )
 def test_presets_that_would_not_bind_are_named(folder, name, text, health, said):
-    (presets.machine_folder() / name).write_text(text)
+    path = presets.machine_folder() / name
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text)
     found = outcome(lambda: machine.machine_presets(asked(folder), NOW))
     assert found.health == health and said in found.detail
 

@@ -78,6 +78,7 @@ measure = "self-match"
         ("[[limits]]\nmeasure = 'position'", "limits: Start each limit"),
         ("[limit]\nmeasure = 'position'", "limit: Start each limit"),
         ("format = 2", "format"),
+        ("", "limit: Start each limit"),
     ],
 )
 def test_doubtful_limit_is_refused_rather_than_dropped(machine, venues, text, cause):

@@ -99,7 +99,9 @@ def machine_presets(arguments: argparse.Namespace, now: datetime) -> Finding:
     inside = sorted(folder.glob("[!.]*"))
     fixed = [presets.preset(name) for name in (presets.LIMITS, presets.PROFILES, presets.RULEBOOKS)]
     limits = preset_limits(venues_for(arguments), now)
-    if strays := [path.name for path in inside if path not in fixed]:
+    unread = [path for path in inside if path not in fixed]
+    unread += sorted(folder.glob("*/[!.]*.toml.txt"))  # as Notepad names them
+    if strays := [path.name for path in unread]:
         text = tr("{folder}: Kawase does not read {names}.", folder=folder, names=", ".join(strays))
         return Finding(Health.WARNING, text)
     if not inside:
