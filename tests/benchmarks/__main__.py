@@ -25,17 +25,23 @@ def main():
             ratios[name] = round(ratio, 3)
         else:
             details[name] = getattr(growth, name)(options)
+        if options.json:  # so that a later failure loses nothing
+            print(ratios.get(name, ""), json.dumps(details[name]), file=sys.stderr)
+        else:
+            _show(name, ratios.get(name), details[name])
     if options.json:
         print(json.dumps(ratios | {"details": details}))
-        return
-    for name, figures in details.items():
-        if goal := GOALS.get(name):
-            verdict = "met" if goal.is_met(ratios[name]) else "MISSED"
-            print(f"{name}: {ratios[name]:g}, against {goal}: {verdict}")
-        else:
-            print(f"{name}:")
-        for part, figure in figures.items():
-            print(f"    {part}: {json.dumps(figure)}")
+    else:
+        _show("machine", None, details["machine"])
+
+
+def _show(name, ratio, figures):
+    if goal := GOALS.get(name):
+        print(f"{name}: {ratio:g}, against {goal}: {'met' if goal.is_met(ratio) else 'MISSED'}")
+    else:
+        print(f"{name}:")
+    for part, figure in figures.items():
+        print(f"    {part}: {json.dumps(figure)}", flush=True)
 
 
 def _options():

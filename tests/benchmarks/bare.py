@@ -18,7 +18,11 @@ def main():
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
         "CREATE TABLE IF NOT EXISTS entries (n INTEGER PRIMARY KEY, body TEXT)"
     )
-    client = httpx.Client(headers={"Authorization": f"Bearer {TOKEN}"}, trust_env=False)
+    client = httpx.Client(
+        headers={"Authorization": f"Bearer {TOKEN}"},
+        limits=httpx.Limits(keepalive_expiry=None),
+        trust_env=False,
+    )
     marks = {}
     trace = {"trace": lambda name, _: marks.update({name: time.monotonic()})}
     for _ in sys.stdin:
