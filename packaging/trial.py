@@ -17,7 +17,7 @@ from pathlib import Path
 
 import linux
 import runtime
-from common import PIP, ROOT, VERSION, BuildError, files_in, run, say, sha256, write
+from common import PIP, PROJECT, ROOT, VERSION, BuildError, files_in, run, say, sha256, write
 from systems import Command, Debian, System, Wine
 
 ROUTES = ("linux", "windows", "pip")
@@ -119,7 +119,7 @@ def try_pip(scratch: Path) -> None:
     def kawase(*words: str) -> Command:
         return ["env", "-C", scratch, folder / "bin/kawase", *words, "--data-dir=data"]
 
-    run(*pip, "install", f"kawase[fix] @ {source}")
+    run(*pip, "install", source, *PROJECT["optional-dependencies"]["fix"])
     see_doctor(kawase)
     run(*pip, "wheel", "--no-deps", "--wheel-dir", scratch, source)
     run(*pip, "uninstall", "--yes", "kawase")
