@@ -44,6 +44,9 @@ class Loop(EventLoop):
     def call_later(self, delay, callback, *args, context=None):
         return super().call_later(delay, self._as_running, callback, args, context=context)
 
+    def _run_soon(self):
+        self._as_running(super()._run_soon, ())
+
     def _as_running(self, callback, args):
         before = asyncio._get_running_loop()
         asyncio._set_running_loop(self)
