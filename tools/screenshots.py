@@ -10,6 +10,7 @@ import os
 import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +20,9 @@ from PySide6.QtWidgets import QApplication
 from terminal.cli.workplace import Workplace, add_connection_options
 from terminal.core.orders import Duration, OrderRequest, OrderType, Side
 from terminal.core.text import LANGUAGES
+from terminal.files.orders import ORDER_COLUMNS
 from terminal.files.settings import Settings
+from terminal.files.tables import parse_table
 from terminal.ui.kit import Workbench
 from terminal.ui.language import speak
 from terminal.ui.loop import EventLoop
@@ -40,6 +43,13 @@ ORDERS = (
     ("H1", "TFX:USD/JPY", 25, 5),
     ("H1", "TFX:USD/JPY", -50, 6),
 )
+BASKET = """\
+account,symbol,side,quantity,type,price,duration
+H1,usdjpy,buy,20,limit,149.500,week
+H1,eurjpy,sell,15,limit,174.503,day
+C1,audjpy,sell,10,market,,ic
+C1,gbpjpy,buy,5,limit,198.80,
+"""
 
 
 class Picture(NamedTuple):
@@ -52,7 +62,7 @@ class Picture(NamedTuple):
 
 MANUAL = (
     Picture("window", "fx", size=LARGE),
-    *(Picture(name, name) for name in TITLES if name != "baskets"),
+    *(Picture(name, name) for name in TITLES),
     Picture("japanese", "fx", "ja", dark=False),
 )
 EVERY = tuple(
@@ -127,17 +137,23 @@ async def pose(window: MainWindow, bench: Workbench, picture: Picture) -> None:
     await asyncio.sleep(0.2)
     window.workspaces.open_ready_made(picture.workspace)
     await asyncio.sleep(0.5)
-    if depth := bench.desk.prices.depths.get(bench.symbol):
-        bench.prefill.emit(
-            OrderRequest(
-                account=bench.account,
-                symbol=bench.symbol,
-                side=Side.BUY,
-                quantity=10,
-                price=depth.bids[0][0],
-                duration=Duration.DAY,
-            )
+    depth, shown = bench.desk.prices.depths[bench.symbol], window.docks.opened()
+    price = depth.bids[0][0]
+    if "ticket" in shown:
+        order = OrderRequest(
+            account=bench.account,
+            symbol=bench.symbol,
+            side=Side.BUY,
+            quantity=10,
+            price=price,
+            duration=Duration.DAY,
         )
+        bench.prefill.emit(order)
+    if picture.workspace == "blocks":
+        form = shown["block-form"].panel
+        form.fill(form.typed() | {"price": str(price), "quantity": "500", "seller_account": "C1"})
+    if picture.workspace == "baskets" and not (basket := shown["basket"].panel).basket.lines:
+        await basket.load([partial(parse_table, BASKET, ORDER_COLUMNS, "basket")])
     await asyncio.sleep(1)
 
 

@@ -72,3 +72,28 @@ class Contract:
 
 def venue_of(symbol: str) -> str:
     return symbol.partition(":")[0]
+
+
+def short_symbol(symbol: str) -> str:
+    """`USD/JPY`, or `USD/CNH 2027-03`: without its exchange."""
+    name = symbol.partition(":")[2] or symbol
+    product, is_strategy, legs = name.partition(":S:")
+    return _short_strategy(product, legs) if is_strategy else name.replace(":", " ")
+
+
+def _short_strategy(product: str, legs: str) -> str:
+    """`JGB10 2027-03 +C135.00 −2C135.50 +C136.00`, with `F` for a future."""
+    words, month = [product], ""
+    for leg in legs.split("/"):
+        ratio, _, contract = leg.partition("*")
+        own_month, _, series = contract.partition(":")
+        if own_month != month:
+            words.append(month := own_month)
+        lots = "" if ratio[1:] == "1" else ratio[1:]
+        words.append(f"{ratio[:1].replace('-', '−')}{lots}{series.replace(':', '') or 'F'}")
+    return " ".join(words)
+
+
+def spoken_symbol(symbol: str) -> str:
+    """For a sentence: the symbol itself, but for a strategy's, which is hard to read."""
+    return short_symbol(symbol) if ":S:" in symbol else symbol

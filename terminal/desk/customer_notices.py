@@ -227,7 +227,7 @@ class Drafter:
 
     def _parts(self, line: Line) -> Iterator[list[Text]]:
         contract = self.venues.contract(line.symbol)
-        own, premium = contract.currency, Message("Premium") if contract.is_chain else None
+        own = contract.currency
         rate: Text = Message("No rate") if line.rate is None else plain(line.rate)
         for name, pnl, amount in (
             (Message("Still open"), line.open, line.unrealised),
@@ -239,7 +239,8 @@ class Drafter:
                 used = rate if pnl is line.open and own != line.currency else ""
                 figures = [format_money(part, own) for part in parts]
                 converted = format_money(amount, line.currency)
-                yield [line.symbol, premium or name, own, *figures, used, converted]
+                what = Message("Premium: {part}", part=name) if contract.is_chain else name
+                yield [line.symbol, what, own, *figures, used, converted]
 
     def _cash(self, sheet: Sheet, statement: Statement) -> Iterator[Part]:
         currency, opening = statement.currency, sheet.opening.get(statement.currency, ZERO)

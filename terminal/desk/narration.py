@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from terminal.api.trades import TradeCancelled
 from terminal.core import events
+from terminal.core.contracts import spoken_symbol
 from terminal.core.events import Event
 from terminal.core.labels import label
 from terminal.core.money import format_money
@@ -34,7 +35,7 @@ def describe(request: OrderRequest) -> Message:
         account=request.account,
         side=label(request.side),
         quantity=request.quantity,
-        symbol=request.symbol,
+        symbol=spoken_symbol(request.symbol),
         type=label(request.type),
         prices=f" {prices}" if prices else "",
     )
@@ -117,7 +118,7 @@ def _trading(event: Event) -> Told | None:
                 account=fill.account,
                 side=label(fill.side),
                 quantity=fill.quantity,
-                symbol=fill.symbol,
+                symbol=spoken_symbol(fill.symbol),
                 price=fill.price,
             )
             return Topic.FILL, text, INFO

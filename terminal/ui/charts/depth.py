@@ -14,8 +14,7 @@ from terminal.core.text import tr
 from terminal.desk.charts.depth import Step, cumulative
 from terminal.ui.charts.axes import Scale
 from terminal.ui.charts.canvas import Canvas, Word
-from terminal.ui.kit import Panel, Token, Workbench, row, side_token
-from terminal.ui.trading.progress import average
+from terminal.ui.kit import Panel, Token, Workbench, average, row, side_token
 
 
 class DepthChart(Panel):

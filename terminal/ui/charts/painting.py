@@ -48,8 +48,9 @@ class Painting:
         self._fills()
         self._painter.setClipping(False)
         below = self._read_out(place)
+        self._latest_line()
         self._levels(below)
-        self._latest()
+        self._latest_tag()
         if place is not None:
             self._crosshair(place, y)
         drawn: list[QRectF] = []
@@ -159,16 +160,18 @@ class Painting:
             for level in beyond:
                 name(f"{sign} {level.text}  {self._written(level.price)}", y, level.tone)
         for y, level in inside:
-            name(level.text, y, level.tone)
+            name(level.text, max(y, top + half), level.tone)
             self._price_tag(level.price, y, level.tone, solid=False)
 
-    def _latest(self) -> None:
-        if (price := self._scene.price) is None:
-            return
-        tone, y = Token.FAINT if self._scene.stale else Token.TEXT, self.scale.pixel(price)
-        if 0 <= y <= self.plot.bottom():
+    def _latest_line(self) -> None:
+        price = self._scene.price
+        if price is not None and 0 <= (y := self.scale.pixel(price)) <= self.plot.bottom():
             self._canvas.line(self._across(y), Token.MUTED, _DOT)
-        self._price_tag(price, y, tone)
+
+    def _latest_tag(self) -> None:
+        if (price := self._scene.price) is not None:
+            tone = Token.FAINT if self._scene.stale else Token.TEXT
+            self._price_tag(price, self.scale.pixel(price), tone)
 
     def _crosshair(self, place: int, y: float | None) -> None:
         canvas, plot, x = self._canvas, self.plot, round(self._span.x(place))

@@ -27,11 +27,12 @@ A feature package exposes `PANELS: tuple[PanelSpec, ...]` and, if it has global 
 - Whatever the user can do is an `Action`, so that it has a key and is in the palette.
 """
 
+from terminal.core.contracts import short_symbol
 from terminal.ui.kit.columns import Column, Kind
 from terminal.ui.kit.commands import Action, Commands, Menu
 from terminal.ui.kit.dialogs import FormDialog
 from terminal.ui.kit.fields import LotsField, PriceField
-from terminal.ui.kit.figures import short_symbol, split_price
+from terminal.ui.kit.figures import average, split_price
 from terminal.ui.kit.forms import CheckedForm, Choice, Fault
 from terminal.ui.kit.panel import Group, Panel, PanelSpec, lazy
 from terminal.ui.kit.pickers import AccountPicker, ProductPicker
@@ -63,6 +64,7 @@ __all__ = [
     "Token",
     "ViolationsView",
     "Workbench",
+    "average",
     "button",
     "icon",
     "lazy",

@@ -22,9 +22,8 @@ from PySide6.QtWidgets import (
 )
 
 from terminal.core.accounts import Account
-from terminal.core.contracts import Contract
+from terminal.core.contracts import Contract, short_symbol
 from terminal.core.text import named, tr
-from terminal.ui.kit.figures import short_symbol
 from terminal.ui.kit.widgets import icon
 from terminal.ui.kit.workbench import Workbench
 from terminal.venues.registry import spelling

@@ -6,9 +6,10 @@ from typing import Generic
 
 from PySide6.QtCore import QItemSelection, QRect, Qt
 from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QRegion, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView, QTableView, QToolButton
 
 from terminal.core.contracts import Contract
+from terminal.core.text import tr
 from terminal.ui.kit.columns import Column, Kind, R
 from terminal.ui.kit.figures import split_price
 from terminal.ui.kit.table_model import TableModel
@@ -17,6 +18,7 @@ from terminal.ui.kit.typesetter import Slug, typesetter
 
 _PADDING = 5
 _WIDEST = 36  # digits that a column may take unasked
+_LEGIBLE = 14  # digits of room in which words that run over the edge are still worth showing
 _MOST_DECIMALS = 5  # beyond these, an average price is cut short
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 _LONGEST_TEXT = 300  # more than any screen has room for
@@ -31,7 +33,7 @@ class TableView(QTableView, Generic[R]):
         super().__init__()
         self.placeholder = ""
         self.chosen_widths: dict[int, int] = {}  # columns that the user has sized
-        self._model, self._fitting = model, False
+        self._model, self._fitting, self._cut = model, False, -1
         self.setModel(model)
         self.setWordWrap(False)
         self.setShowGrid(False)
@@ -47,6 +49,13 @@ class TableView(QTableView, Generic[R]):
         header.setSectionsMovable(True)
         header.setMinimumSectionSize(16)
         header.sectionResized.connect(self._resized)
+        self.more = QToolButton(header)  # covers the title of a column that the edge would cut
+        self.more.setObjectName("more")
+        self.more.setText("›")
+        self.more.setAccessibleName(tr("More columns"))
+        self.more.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.more.clicked.connect(self._scroll_on)
+        header.sectionMoved.connect(self._find_cut)
         self.set_theme(theme)
 
     def set_theme(self, theme: Theme) -> None:
@@ -76,6 +85,7 @@ class TableView(QTableView, Generic[R]):
         for n, width in widths.items():
             self.setColumnWidth(n, width)
         self._fitting = False
+        self._find_cut()
 
     def rows_in_sight(self) -> range:
         first = max(0, self.rowAt(0))
@@ -95,6 +105,12 @@ class TableView(QTableView, Generic[R]):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self.fit()
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        super().scrollContentsBy(dx, dy)
+        if dx:
+            self._find_cut()
+            self.viewport().update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         before = (*self._needs, *self._fractions)
@@ -120,13 +136,32 @@ class TableView(QTableView, Generic[R]):
     def _resized(self, n: int, before: int, width: int) -> None:
         if not self._fitting and before and width:
             self.chosen_widths[n] = width
+            self._find_cut()
+
+    def _find_cut(self) -> None:
+        """Part of a figure misleads, so a column that runs over the edge is left blank."""
+        edge = self.viewport().width()
+        n = self.columnAt(edge - 1)
+        left = self.columnViewportPosition(n)
+        is_cut = left > 0 and left + self.columnWidth(n) - _PADDING > edge
+        if is_cut and self._model.columns[n].kind is Kind.TEXT:
+            is_cut = edge - left < _LEGIBLE * self._digit
+        if self._cut != (cut := n if is_cut else -1):
+            self._cut = cut
+            self.viewport().update()
+        self.more.setGeometry(left, 0, edge - left, self.horizontalHeader().height() - 1)
+        self.more.setVisible(is_cut)
+
+    def _scroll_on(self) -> None:
+        bar = self.horizontalScrollBar()
+        bar.setValue(bar.value() + self.columnViewportPosition(self._cut))
 
     def _paint_rows(self, painter: QPainter, region: QRegion) -> None:
         lines, area = self._paint_stripes(painter, region), region.boundingRect()
         strokes: tuple[list[Stroke], list[Stroke]] = [], []  # plain and bold
         for n, column in enumerate(self._model.columns):
             left, width = self.columnViewportPosition(n), self.columnWidth(n)
-            if not width or left > area.right() or left + width <= area.left():
+            if not width or n == self._cut or left > area.right() or left + width <= area.left():
                 continue
             for row, top in lines:
                 if column.wash and (wash := column.wash(row)):

@@ -1,17 +1,13 @@
-"""The columns of the exercise panel's four tables."""
+"""The columns of the exercise panel's three tables."""
 
 from terminal.api.exercise import Choice, Fate, Instructed, OptionsEnded
 from terminal.core.contracts import Contract
-from terminal.core.money import format_money
 from terminal.core.orders import Side
 from terminal.core.text import Message
 from terminal.desk.exercise import Holding
 from terminal.desk.exercise_notices import future_side, side_created
-from terminal.ui.kit import Column, Kind, Token, Workbench, short_symbol, sign_token
+from terminal.ui.kit import Column, Kind, Token, Workbench, short_symbol
 from terminal.ui.risk import cells
-from terminal.venues.options.venue import Premium
-
-Owed = tuple[str, Premium]  # with its account
 
 _CHOICES = {Choice.EXERCISE: Message("Exercised"), Choice.DECLINE: Message("Declined")}
 _FATES = {
@@ -99,32 +95,6 @@ def endings(bench: Workbench) -> list[Column[OptionsEnded]]:
         ),
         Column(Message("Lots"), lambda e: f"{e.quantity:,}", Kind.NUMBER),
         Column(Message("Future"), result, stretch=True),
-    ]
-
-
-def premiums(bench: Workbench) -> list[Column[Owed]]:
-    def note(row: Owed) -> Message | str:
-        ledger = bench.desk.books.ledgers.get(row[0])
-        return Message("Non-resident: due later") if ledger and ledger.account.non_resident else ""
-
-    return [
-        Column(Message("Account"), lambda row: row[0]),
-        Column(Message("Month"), lambda row: short_symbol(row[1].chain)),
-        Column(Message("Trading day"), lambda row: str(row[1].day)),
-        Column(
-            Message("Premium"),
-            lambda row: format_money(row[1].amount, row[1].currency, signed=True),
-            Kind.NUMBER,
-            tone=lambda row: sign_token(row[1].amount),
-            tip=lambda _: Message("The account pays what is negative, and receives the rest"),
-        ),
-        Column(Message("Currency"), lambda row: row[1].currency),
-        Column(
-            Message("Due"),
-            lambda row: f"{row[1].due.astimezone(bench.zone):%Y-%m-%d %H:%M}",
-            value=lambda row: row[1].due,
-        ),
-        Column(Message("Note"), note, tone=lambda _: Token.MUTED, stretch=True),
     ]
 
 

@@ -1,4 +1,4 @@
-"""Exercising and declining options, with assignments, what expiry did, and premium due."""
+"""Exercising and declining options, with assignments and what expiry did."""
 
 from datetime import timedelta
 from functools import partial
@@ -10,7 +10,7 @@ from terminal.api.exercise import Choice, SuspendExercise
 from terminal.core.accounts import Right
 from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
-from terminal.desk.exercise import Exercise, Holding, premiums
+from terminal.desk.exercise import Exercise, Holding
 from terminal.desk.exercise_notices import notice
 from terminal.desk.strategies import chains
 from terminal.ui.kit import Label, Panel, Table, Token, Workbench, button, row, short_symbol
@@ -51,20 +51,7 @@ class ExercisePanel(Panel):
             empty=Message("Assignments appear here, with what expiry did. Each has a notice."),
             toolbar=False,
         )
-        self.premiums = Table(
-            bench,
-            exercise_columns.premiums(bench),
-            key=lambda owed: (owed[0], owed[1].chain, owed[1].day),
-            name=Message("Premium"),
-            empty=Message("Premium appears here until it has been paid or received."),
-            toolbar=False,
-        )
-        self._tables: list[Table[Any]] = [
-            self.holdings,
-            self.instructions,
-            self.endings,
-            self.premiums,
-        ]
+        self._tables: list[Table[Any]] = [self.holdings, self.instructions, self.endings]
         self.tabs, self._pages, self.deadline = QTabBar(), QStackedWidget(), Label(wrap=True)
         self._bind()
         self._lay_out()
@@ -74,18 +61,15 @@ class ExercisePanel(Panel):
         return super().stamp(), self.desk.clock.now().replace(microsecond=0)
 
     def refresh(self) -> None:
-        desk, exercise, page = self.desk, self._exercise, self._tables[self.tabs.currentIndex()]
+        exercise, page = self._exercise, self._tables[self.tabs.currentIndex()]
         self._pages.setCurrentWidget(page)
         standing = exercise.register.standing.values()
         if page is self.holdings:
             self.holdings.set_rows(sorted(exercise.holdings(), key=_soonest))
         elif page is self.instructions:
             self.instructions.set_rows(reversed(standing))
-        elif page is self.endings:
-            self.endings.set_rows(reversed(exercise.ended))
         else:
-            ledgers = desk.books.ledgers.items()
-            self.premiums.set_rows((id, p) for id, x in ledgers for p in premiums(desk.venues, x))
+            self.endings.set_rows(reversed(exercise.ended))
         self.tabs.setTabText(1, tr("Instructions ({count})", count=len(standing)))
         for control, table in self._buttons.items():
             control.setVisible(table is page)
@@ -123,7 +107,7 @@ class ExercisePanel(Panel):
         self.tabs.setAccessibleName(tr("Exercise views"))
         self.tabs.setExpanding(False)
         self.tabs.setDrawBase(False)
-        for title in (tr("Options held"), "", tr("Assignments and expiries"), tr("Premium")):
+        for title in (tr("Options held"), "", tr("Assignments and expiries")):
             self.tabs.addTab(title)
         for table in self._tables:
             self._pages.addWidget(table)

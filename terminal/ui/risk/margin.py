@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QStackedWidget, QTabBar, QWidget
 from terminal.core.ledger import Ledger
 from terminal.core.statements import Statement
 from terminal.core.text import Message, tr
+from terminal.desk.entered import Entered
 from terminal.desk.explain import NAMES, Figure, Workings
 from terminal.desk.firm_totals import Pool
 from terminal.desk.shortfalls import Call, calls
@@ -57,7 +58,8 @@ class MarginPanel(ValuedPanel):
             empty=Message("With a position and a loss-cut level, the price that fires it is here."),
             toolbar=False,
         )
-        self.what_if = WhatIf(self)
+        self.what_if, self._entered = WhatIf(self), self.desk.feature(Entered)
+        self.source = Label(wrap=True)
         self.tabs, self._pages = QTabBar(), QStackedWidget()
         self._lay_out()
         for changed in (self.scope.picked, self.currency.activated, self.when.activated):
@@ -76,6 +78,7 @@ class MarginPanel(ValuedPanel):
         self.gauge.setVisible(not firm and ledger is not None)
         pages = self.firm if firm else self.figures, self.balances, self.loss_cuts, self.what_if
         self._pages.setCurrentWidget(pages[self.tabs.currentIndex()])
+        self._say_source(None if firm else self.bench.account)
         if firm:
             self._show_firm()
         elif ledger:
@@ -97,7 +100,9 @@ class MarginPanel(ValuedPanel):
         self.currency.setAccessibleName(tr("Currency"))
         self.currency.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.when.setAccessibleName(tr("As of"))
-        self.banner.setContentsMargins(6, 2, 6, 2)
+        self.banner.setObjectName("standing")
+        for label in (self.banner, self.source):
+            label.setContentsMargins(6, 2, 6, 2)
         self.tabs.setAccessibleName(tr("Margin views"))
         self.tabs.setExpanding(False)
         self.tabs.setDrawBase(False)
@@ -112,7 +117,7 @@ class MarginPanel(ValuedPanel):
         bar.addWidget(self.when)
         bar.addWidget(self.currency)
         self.body.addLayout(bar)
-        for widget in (self.banner, self.gauge, self.tabs):
+        for widget in (self.banner, self.source, self.gauge, self.tabs):
             self.body.addWidget(widget)
         self.body.addWidget(self._pages, 1)
         self.setFocusProxy(self.tabs)
@@ -201,6 +206,16 @@ class MarginPanel(ValuedPanel):
             self._say(text, Token.MUTED)
         else:
             self._say("")
+
+    def _say_source(self, account: str | None) -> None:
+        if not self._entered.keeps(account):
+            self.source.say("")
+        elif unrated := self._entered.unrated(account):
+            names = ", ".join(map(short_symbol, unrated))
+            self.source.say(tr("⚠ No margin rate entered: {symbols}", symbols=names), Token.WARNING)
+        else:
+            self.source.say(tr("From entered figures, not the counterparty's."), Token.MUTED)
+        self.source.setVisible(bool(self.source.text()))
 
     def _owed(self, call: Call) -> str:
         amount = f"{cells.money(call.owed, call.currency)} {call.currency}"

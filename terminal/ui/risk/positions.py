@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -20,6 +21,7 @@ from terminal.ui.kit import (
     Table,
     Token,
     Workbench,
+    average,
     button,
     short_symbol,
     side_token,
@@ -205,7 +207,7 @@ def _columns(currency: str) -> list[Column[Holding]]:
         _held(Side.SELL),
         Column(
             Message("Average"),
-            lambda h: cells.price(h.contract, h.position.average(h.side)),
+            _average,
             Kind.PRICE,
             contract=lambda h: h.contract,
             tip=_averages,
@@ -257,11 +259,16 @@ def _quoted(title: Message, firm_currency: str, *, closed: bool) -> Column[Holdi
     )
 
 
+def _average(holding: Holding) -> str:
+    price = holding.position.average(holding.side)
+    return "" if price is None else average(holding.contract, price)
+
+
 def _averages(holding: Holding) -> Message | None:
     long, short = (holding.position.average(side) for side in Side)
     if long is None or short is None:
         return None
-    written = holding.contract.format
+    written = partial(average, holding.contract)
     return Message("Long at {long}, short at {short}", long=written(long), short=written(short))
 
 

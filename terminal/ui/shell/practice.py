@@ -99,6 +99,7 @@ class PracticeBar(QFrame):
                 bench.set_symbol(product.symbol or symbol or bench.symbol)
                 return
             dialog.violations.set_violations(violations)
+            product.setFocus()
 
     def _pair_in(self, path: Path) -> str | None:
         from terminal.files.ticks.reader import TickFile  # slow to import

@@ -17,6 +17,12 @@ _LINKS = {
     LinkState.REFUSED: (Message("✕ Sign-in refused"), Token.ERROR),
 }
 
+_COMING = {
+    Phase.CLOSED: Message("closes"),
+    Phase.PRE_OPEN: Message("pre-open"),
+    Phase.OPEN: Message("opens"),
+}
+
 
 class Mark(Label):
     """PRACTICE or LIVE. Until the exchange has spoken, it shows what the profile expects."""
@@ -83,7 +89,7 @@ class StatusBar(QStatusBar):
                 "{product}: {phase} · {next} in {time}",
                 product=product,
                 phase=label(session.phase),
-                next=label(desk.venues.session(contract, session.until).phase),
+                next=_COMING[desk.venues.session(contract, session.until).phase],
                 time=countdown(session.until - now),
             )
         trading = session.phase is Phase.OPEN and not halted

@@ -22,6 +22,7 @@ from terminal.ui.kit import (
     Table,
     Token,
     Workbench,
+    average,
     button,
     short_symbol,
     side_token,
@@ -29,7 +30,7 @@ from terminal.ui.kit import (
 from terminal.ui.trading import actions
 from terminal.ui.trading.amending import AmendBar
 from terminal.ui.trading.inputs import is_enter
-from terminal.ui.trading.progress import average, reason_of, state_of, tone_of
+from terminal.ui.trading.progress import reason_of, state_of, tone_of
 
 
 class Orders(Panel):

@@ -1,11 +1,13 @@
 """What an order would mean, in the sentences shown before it is sent."""
 
+from terminal.api.entered import lacks_rate
 from terminal.core.labels import label
 from terminal.core.money import format_money
 from terminal.core.orders import OrderRequest
 from terminal.core.text import tr
 from terminal.core.violations import Code
 from terminal.desk.desk import Desk
+from terminal.desk.entered import Entered
 from terminal.desk.gate import Verdict
 from terminal.ui.kit import short_symbol
 
@@ -35,6 +37,12 @@ def figures(desk: Desk, request: OrderRequest, verdict: Verdict) -> list[str]:
         currency=currency,
         free=format_money(preview.free, currency),
     )
+    if desk.feature(Entered).covers(request.symbol):
+        margin = (
+            tr("No margin rate has been entered.")
+            if lacks_rate(desk.books, request.symbol)
+            else tr("{margin} (entered figures)", margin=margin)
+        )
     if preview.value is None:
         return [margin]
     value = format_money(preview.value, contract.currency)

@@ -1,6 +1,5 @@
 """How far an order has got, in the words that every panel uses."""
 
-from decimal import Decimal
 from enum import Enum, auto
 
 from terminal.core.contracts import Contract
@@ -9,7 +8,7 @@ from terminal.core.orders import Status
 from terminal.core.text import tr
 from terminal.desk.instructions import Instruction
 from terminal.desk.narration import describe
-from terminal.ui.kit import Token
+from terminal.ui.kit import Token, average
 
 
 class Stage(Enum):
@@ -79,8 +78,3 @@ def reason_of(item: Instruction) -> str:
     if item.status is Status.WAITING:
         return tr("It goes as soon as the exchange takes orders.")
     return ""
-
-
-def average(contract: Contract, price: Decimal) -> str:
-    """An average price, to two decimals beyond the tick at most."""
-    return contract.format(price.quantize(contract.tick.scaleb(-2)))

@@ -279,6 +279,7 @@ class TicketForm(QWidget):
             place += place % 2 if wide or widget is self.follow_price else 0
             line, column = place // 2, place % 2 * 2
             if caption:
+                caption.setContentsMargins(3 * column, 0, 0, 0)
                 self._grid.addWidget(caption, line, column)
                 self._grid.addWidget(widget, line, column + 1, 1, 3 if wide else 1)
             else:

@@ -227,7 +227,7 @@ class Watchlist(Panel):
             ),
             Column(
                 Message("Change"),
-                lambda c: "" if (change := quote(c).change) is None else f"{change:+.2f}%",
+                lambda c: "" if (change := quote(c).change) is None else _percent(change),
                 Kind.NUMBER,
                 tone=lambda c: self._dimmed(c) or sign_token(quote(c).change),
                 tip=lambda c: tr("Since the last settlement or, with none, the first price seen"),
@@ -251,3 +251,7 @@ class Watchlist(Panel):
     def _volume(self, contract: Contract) -> str:
         depth = self._quote(contract).depth
         return f"{depth.volume:,}" if depth else ""
+
+
+def _percent(change: Decimal) -> str:
+    return f"{change:+.2f}%" if round(change, 2) else "0.00%"

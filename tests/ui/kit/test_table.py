@@ -112,3 +112,19 @@ async def test_columns_come_back_as_they_were_left(table, bench):
 async def test_tooltip_is_escaped_and_a_figure_is_a_number(table):
     assert "&lt;b&gt;USD" in table.model.index(0, 1).data(Qt.ToolTipRole)
     assert COLUMNS[0].cell(Row(1200, "", "")) == Decimal(1200)
+
+
+async def test_figure_that_the_edge_would_cut_is_left_blank_until_scrolled_to(table, until):
+    view = table.view
+    view.grab()
+    for n in range(3):
+        view.setColumnWidth(n, 150)
+    table.resize(430, 300)
+    await until(view.more.isVisible)
+    image, blank = view.viewport().grab().toImage(), set()
+    for x in range(301, image.width()):
+        blank |= {image.pixel(x, y) for y in range(view.rowHeight(0))}
+    assert len(blank) == 1
+    QTest.mouseClick(view.more, Qt.LeftButton)
+    assert view.columnViewportPosition(2) + 150 == view.viewport().width()
+    assert not view.more.isVisible()

@@ -90,9 +90,8 @@ async def test_premium_is_due_a_day_later_from_a_non_resident(pit, bench):
     await pit.do(SaveAccount(details=abroad))
     await pit.hold("H1", CALL, -1, "0.66")
     await pit.hold("C1", CALL, 2, "0.68")
-    panel = await pit.open("exercises")
-    await turn_to(pit, panel, 3)
-    assert pit.cells(panel.premiums, "Account", "Premium", "Due") == [
-        ("H1", "+660,000", "2026-12-16 12:00"),
-        ("C1", "-1,360,000", "2026-12-17 12:00"),
+    panel = await pit.open("premiums")
+    assert pit.cells(panel.due, "Account", "Pays", "Receives", "Due by") == [
+        ("H1", "", "660,000", "2026-12-16 12:00"),
+        ("C1", "1,360,000", "", "2026-12-17 12:00"),
     ]

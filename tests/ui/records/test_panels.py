@@ -58,9 +58,10 @@ def close_the_day(exchange, clock):
 
 
 @pytest.fixture
-async def statements(bench, show, until, close_the_day):
-    panel = await show(StatementsPanel(bench))
+async def statements(bench, exchange, show, until, close_the_day):
     close_the_day("145.000")
+    await until(lambda: bench.desk.books.settlements == exchange.books.settlements)
+    panel = await show(StatementsPanel(bench))
     await until(lambda: panel.table.rows)
     return panel
 

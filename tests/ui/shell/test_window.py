@@ -16,7 +16,7 @@ from terminal.desk.notes import Severity, Topic
 from terminal.files.settings import Settings
 from terminal.gateways.http.gateway import HttpGateway
 from terminal.practice.feeds.market import SimulatedMarket
-from terminal.ui.kit import Menu
+from terminal.ui.kit import Menu, ProductPicker
 from terminal.ui.shell import alerts, sounds
 from terminal.ui.shell.layouts import TITLES
 from terminal.ui.shell.window import MainWindow
@@ -69,7 +69,7 @@ async def test_window_says_where_when_and_who(window):
     assert window.windowTitle() == "Kawase"
     assert window.mark.text() == status.mark.text() == "PRACTICE"
     assert status.clock.text() == "2026-12-15  10:00:00 JST"
-    assert status.phase.text() == "USD/JPY: Open · Closed in 20:55:00"  # 06:55 in winter
+    assert status.phase.text() == "USD/JPY: Open · closes in 20:55:00"  # 06:55 in winter
     assert status.user.text() == "dealer · Dealer"
     assert window.minimumSizeHint().width() <= 1366
 
@@ -288,7 +288,7 @@ async def test_replay_asks_for_the_pair_and_is_steered_from_its_bar(
     dialog = await dialog_of(bench, until)
     dialog.confirm.click()
     await until(lambda: "which listed currency pair" in dialog.violations.text())
-    dialog.focusWidget().set_symbol("TFX:EUR/JPY")
+    dialog.findChild(ProductPicker).set_symbol("TFX:EUR/JPY")
     await answer(bench, "Replay")
     await until(lambda: bar.pause.isEnabled() and bench.symbol == "TFX:EUR/JPY")
     bar.pause.click()

@@ -21,6 +21,7 @@ from terminal.ui.kit import (
     Panel,
     Token,
     Workbench,
+    average,
     button,
     row,
     side_token,
@@ -33,7 +34,6 @@ from terminal.ui.trading.ladder.rungs import Gatherer, Mark, Scale
 from terminal.ui.trading.ladder.terms import GROUPS, TermsBar
 from terminal.ui.trading.ladder.turning import turn
 from terminal.ui.trading.ladder.view import Grip, LadderView
-from terminal.ui.trading.progress import average
 from terminal.ui.trading.sending import amend, send
 
 _IDLE_SECONDS = 300
@@ -243,7 +243,7 @@ class Ladder(Panel):
         contract, ledger = self.contract, self.desk.books.ledgers.get(self.bench.account)
         position, marks = ledger and ledger.position(self.symbol), self.desk.prices.marks()
         if not (position and position.lots):
-            self.position.say(tr("Flat"), Token.MUTED)
+            self.position.say(tr("Held as its legs") if contract.legs else tr("Flat"), Token.MUTED)
             self.pnl.say("")
             return
         held = []
