@@ -1,7 +1,7 @@
 """Figures that a counterparty does not send, so that someone imports them or types them in."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -78,16 +78,14 @@ class FiguresEntered(Event):
     figures: tuple[Figure, ...]
 
 
-def standing(papers: Iterable[Event]) -> list[tuple[Figure, FiguresEntered]]:
-    """The latest entry of each figure."""
-    return list(
-        {
-            (figure.kind, figure.account, figure.subject): (figure, paper)
-            for paper in papers
-            if isinstance(paper, FiguresEntered)
-            for figure in paper.figures
-        }.values()
-    )
+def rated(books: Books, symbol: str) -> str:
+    """The contract whose margin rate counts: an option's is worked out from its future's."""
+    contract = books.venues.contract(symbol)
+    return contract.underlying or symbol if contract.option else symbol
+
+
+def lacks_rate(books: Books, symbol: str) -> bool:
+    return rated(books, symbol) not in books.terms
 
 
 def figure_faults(figure: Figure, books: Books) -> Iterator[Message]:

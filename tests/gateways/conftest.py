@@ -1,6 +1,8 @@
 import pytest
 
-from tests.gateways.fix.broker import Site, build
+pytest.register_assert_rewrite("tests.gateways.fix.broker")
+
+from tests.gateways.fix.broker import Site, build  # noqa: E402
 
 
 @pytest.fixture(scope="session")

@@ -21,6 +21,7 @@ from terminal.gateways.fix.closes import Closes
 from terminal.gateways.fix.fields import UnusableError
 from terminal.gateways.fix.store import Store
 from terminal.gateways.fix.trades import Trades
+from terminal.venues.options.venue import options_venue
 from terminal.venues.requests import check_account
 from terminal.venues.venue import Milestone
 
@@ -43,6 +44,7 @@ class Figures:
         members = tuple(Member(id, name) for id, name in self._profile.members.items())
         if members != store.memory.members:
             store.emit(MembersListed(at=store.now, members=members))
+        self._list_strikes()
 
     def save_account(self, command: SaveAccount) -> Violations:
         store, account = self._store, command.details
@@ -71,13 +73,26 @@ class Figures:
             if not self._is_past(figure):
                 self._take(figure, f"{command.id}-{n}")
         rates = {x.subject: x.value for x in figures if x.kind is Kind.MARGIN}
-        if terms := tuple(Terms(symbol=symbol, margin=rate) for symbol, rate in rates.items()):
+        if terms := tuple(replace(self._terms(s), margin=rate) for s, rate in rates.items()):
             store.emit(events.TermsPublished(at=store.now, terms=terms))
         by, source = self._profile.user.name, command.source
         store.emit(
             FiguresEntered(at=store.now, id=command.id, by=by, source=source, figures=figures)
         )
         return ()
+
+    def _terms(self, symbol: str) -> Terms:
+        return self._store.books.terms.get(symbol, Terms(symbol=symbol))
+
+    def _list_strikes(self) -> None:
+        """No counterparty lists them, so a chain has those of the profile's series."""
+        store, chains = self._store, dict[str, set[Decimal]]()
+        for series in filter(None, map(store.venues.find, self._profile.symbols)):
+            if series.strike and (venue := options_venue(store.venues[series.symbol])):
+                chains.setdefault(venue.chain(series).symbol, set()).add(series.strike)
+        listed = (replace(self._terms(s), strikes=tuple(sorted(x))) for s, x in chains.items())
+        if terms := tuple(each for each in listed if each != self._terms(each.symbol)):
+            store.emit(events.TermsPublished(at=store.now, terms=terms))
 
     def _faults(self, figure: Figure) -> Iterator[Message]:
         yield from figure_faults(figure, self._store.books)

@@ -1,15 +1,16 @@
 """Orders, cancels, reductions and status requests on their way out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
 from terminal.api.commands import CancelOrder, OrderCommand, PlaceOrder, ReduceOrder
+from terminal.api.entered import lacks_rate
 from terminal.core import events
 from terminal.core.labels import label
-from terminal.core.orders import Order, Status
+from terminal.core.orders import Order, OrderRequest, Status
 from terminal.core.text import Message, tr
 from terminal.core.violations import Code, Violation
 from terminal.desk.gateway import LinkError, uncarried
@@ -51,7 +52,7 @@ class Orders:
         profile, now, name = self._profile, store.now, self._asking.name_for(id)
         found = store.books.check(request, now)
         found += uncarried(request, profile.order_types, profile.durations)
-        if found:
+        if found := found or list(self._unmargined(request)):
             return self.reject(id, request.account, tuple(found))
         contract = store.venues.contract(request.symbol)
         market = store.books.market(contract, now, request.account)
@@ -178,6 +179,20 @@ class Orders:
                 self._asking.answer(question)
             elif not order.status.is_live:
                 self._asking.answer(question, _too_late(order))
+
+    def _unmargined(self, request: OrderRequest) -> Iterator[Violation]:
+        """With no rate the desk reckons no margin, so its check would pass any order."""
+        books, symbol = self._store.books, request.symbol
+        ledger = books.ledgers[request.account]
+        rule = books.venues[symbol].clearing.order_margin_rule(ledger)
+        closes = request.quantity <= ledger.position(symbol).held(request.side.opposite)
+        if rule and not closes and lacks_rate(books, symbol):
+            text = Message(
+                "Order margin cannot be checked, since {symbol} has no margin rate. "
+                "Enter one under Entered figures.",
+                symbol=symbol,
+            )
+            yield Violation(Code.MARGIN, "symbol", rule, text)
 
     def _ask_about(self, wanted: Callable[[Order], bool]) -> set[str]:
         ids = {order.id for order in self._store.books.live.values() if wanted(order)}

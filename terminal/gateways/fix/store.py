@@ -17,7 +17,7 @@ from terminal.api.entered import FiguresEntered
 from terminal.core import events
 from terminal.core.clock import Clock
 from terminal.core.events import Event
-from terminal.core.text import Message
+from terminal.core.text import Message, tr
 from terminal.core.violations import Violation
 from terminal.files.eventlog import EventLog, StoreError
 from terminal.gateways.fix import memos
@@ -179,7 +179,9 @@ class Store:
             return _codec().validate_json(body)
         except ValidationError as error:
             cause = error.errors()[0]["msg"]
-            raise StoreError(f"{self._log.path}: entry {number}: {cause}") from error
+            where = self._log.path
+            text = tr("{file}, entry {number}: {cause}", file=where, number=number, cause=cause)
+            raise StoreError(text) from error
 
 
 @cache

@@ -20,7 +20,8 @@ from terminal.desk.audit.entries import FORM_NAMES, DocumentIssued, Form
 from terminal.desk.audit.progress import Progress
 from terminal.desk.customer_notices import Drafter, excuse, shortfalls
 from terminal.desk.desk import Desk
-from terminal.files.documents import Document
+from terminal.desk.entered import Entered
+from terminal.files.documents import Document, Paragraph
 from terminal.ui.kit import (
     Column,
     Kind,
@@ -38,6 +39,10 @@ from terminal.ui.kit.fields import take_full_width
 from terminal.ui.printing import in_background, save_each, save_pdf
 from terminal.ui.records import ISSUE, ISSUE_ALL, ISSUE_EACH, ISSUE_PAPER, LETTERHEAD
 from terminal.ui.records.reading import StatusLine, journal_of
+
+_ENTERED = Message(
+    "This rests on balances, settlement prices and margin rates that the firm entered itself."
+)
 
 
 class _Closes:
@@ -104,12 +109,16 @@ class StatementsPanel(Panel):
         form, drafter, sheets = self._form, self._drafter(), self.due(sheets)
         if drafter is None or not sheets:
             return
+        entered = set(filter(self.desk.feature(Entered).keeps, (x.account.id for x in sheets)))
 
         def draft(progress: Progress) -> list[Document]:
             documents: list[Document] = []
             for sheet in sheets:
                 progress.reach(len(documents), len(sheets))
-                documents.append(drafter.document(form, sheet))
+                document = drafter.document(form, sheet)
+                if sheet.account.id in entered:
+                    document = replace(document, parts=[*document.parts, Paragraph(_ENTERED)])
+                documents.append(document)
             return documents
 
         documents = await in_background(self.bench, Message("Drawing up documents…"), draft)

@@ -16,6 +16,7 @@ PACKAGES = (
     "terminal.ui.aftertrade",
     "terminal.ui.records",
     "terminal.ui.notices",
+    "terminal.ui.connections",
     "terminal.ui.shell.general",
 )
 

@@ -38,7 +38,7 @@ DIALECT = """
 [accounts]
 H1 = "ACC-1"
 """
-_senders = itertools.count(1)
+_serials = itertools.count(1)
 
 
 def dictionary(version):
@@ -75,7 +75,7 @@ class Broker:
     """USDJPY is quoted at 150.000 / 150.010. Sessions 1 and 2 are for prices and drop copies."""
 
     def __init__(self, program, folder, version="FIX.4.4", sessions=1):
-        self.version, self.sender = version, f"FIRM{next(_senders)}"
+        self.version, self.sender = version, f"FIRM{next(_serials)}"
         self.heard, self.faults, self.said = [], [], []
         self._program, self._folder, self._sessions = program, folder, sessions
 
@@ -106,6 +106,13 @@ class Broker:
         for command in commands:
             self._process.stdin.write(f"{command}\n".encode("cp932"))
             await self._done.get()
+
+    async def report(self, fields, session=0, *, resent=False):
+        """An execution report. What `fields` leaves out is as for a purchase of USDJPY."""
+        usual = "37=R1|39=2|1=ACC-1|55=USDJPY|54=1|14=0|151=0|6=0|60=20261215-01:00:00"
+        pairs = dict(field.split("=") for field in f"{usual}|{fields}".split("|"))
+        header = "97=Y|" if resent else ""
+        await self(f"send {session} 35=8|{header}" + "|".join(map("=".join, pairs.items())))
 
     def got(self, kind):
         return [message for message in self.heard if message[35] == kind]
@@ -166,12 +173,24 @@ class Terminal:
         await until(found)
         return found()[-1]
 
+    async def caught_up(self, broker, session=0):
+        """Returns once all that the broker has sent on a session has been dealt with."""
+        mark = f"mark {next(_serials)}."
+        await broker(f"send {session} 35=B|148={mark}|33=1|58=end")
+        await self.told(mark)
+
     def net(self, account="H1", symbol=USDJPY):
         return self.desk.books.ledgers[account].position(symbol).net
 
     @property
     def breaks(self):
         return list(self.desk.state.image.breaks.values())
+
+
+def has(message, fields):
+    """Asserts these fields of a message. An empty value is for a tag that must be absent."""
+    wanted = {int(tag): value for tag, value in (x.split("=") for x in fields.split("|"))}
+    assert {tag: message.get(tag, "") for tag in wanted} == wanted
 
 
 class Site(AsyncExitStack):
@@ -183,6 +202,10 @@ class Site(AsyncExitStack):
 
     async def broker(self, version="FIX.4.4", sessions=1):
         return await self.enter_async_context(Broker(self._program, self.folder, version, sessions))
+
+    async def pair(self, version="FIX.4.4", more=DIALECT, sessions=1):
+        broker = await self.broker(version, sessions)
+        return broker, await self.terminal(broker, more)
 
     async def terminal(self, broker, more=DIALECT, *, wait=True, clock=None, **options):
         def make(terminal):

@@ -68,7 +68,7 @@ void relay(int outer) {
       char buffer[65536];
       ssize_t size = read(ends[n].fd, buffer, sizeof buffer);
       bool asks = size > 0 && n == 0 && string(buffer, size).find("\00135=2\001") != string::npos;
-      if (asks && cutAtResendRequest.exchange(false)) say("lost a resend request"), size = 0;
+      if (asks && cutAtResendRequest.exchange(false)) say("note lost a resend request"), size = 0;
       open = size > 0 && ((n == 0 && deaf) || write(ends[1 - n].fd, buffer, size) == size);
     }
   }
