@@ -34,6 +34,12 @@ class Welcome(Model):
         default=frozenset(OrderType), description="Those that it carries, of an exchange's own"
     )
     durations: frozenset[Duration] = Field(default=frozenset(Duration), description="Likewise")
+    symbols: frozenset[str] | None = Field(
+        default=None, description="The contracts that it carries; null for all"
+    )
+
+    def carries(self, symbol: str) -> bool:
+        return self.symbols is None or symbol in self.symbols
 
 
 class Reply(Model):

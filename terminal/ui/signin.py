@@ -245,6 +245,7 @@ class SignInDialog(_Asking[Choice]):
         optional = not self._profile.needs_token
         credentials = Credentials(self.token.text(), self.passphrase.text() or None, optional)
         self._say(tr("Signing in…"), Token.MUTED)
+        self.token.selectAll()  # so that a second try replaces it
         self._say(f"✓ {await self._doorman.test(self._profile, credentials)}", Token.OK)
         return credentials
 

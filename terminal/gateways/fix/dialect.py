@@ -15,6 +15,7 @@ from terminal.files.fix_profile import FIX_42, FixProfile, Listing, MarketData, 
 from terminal.gateways.fix.fields import Draft, Fields, UnusableError, Value
 from terminal.gateways.fix.store import Ticket
 from terminal.gateways.fix.tags import Tag, Type
+from terminal.venues.options.venue import options_venue
 from terminal.venues.registry import Venues
 
 SIDES = {Side.BUY: "1", Side.SELL: "2"}
@@ -68,6 +69,16 @@ class Dialect:
             [k] if self._venues.find(k) else self._months(k, now) for k in self.profile.symbols
         )
         return list(dict.fromkeys(symbol for symbols in found for symbol in symbols))
+
+    def carried(self, now: datetime) -> frozenset[str]:
+        """`symbols`, and the chains of the options among them."""
+        symbols = self.symbols(now)
+        chains = (
+            venue.chain(contract).symbol
+            for contract in map(self._venues.contract, symbols)
+            if contract.option and (venue := options_venue(self._venues[contract.symbol]))
+        )
+        return frozenset((*symbols, *chains))
 
     def listing(self, symbol: str) -> Listing:
         listings, contract = self.profile.symbols, self._venues.find(symbol)

@@ -126,6 +126,7 @@ class FixGateway:
             head=len(clerk.store.events),
             order_types=self._fix.order_types | {OrderType.BLOCK},
             durations=self._fix.durations,
+            symbols=self._dialect.carried(self._clock.now()),
         )
 
     async def send(self, command: Command) -> Reply:

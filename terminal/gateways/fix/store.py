@@ -179,8 +179,12 @@ class Store:
             return _codec().validate_json(body)
         except ValidationError as error:
             cause = error.errors()[0]["msg"]
-            where = self._log.path
-            text = tr("{file}, entry {number}: {cause}", file=where, number=number, cause=cause)
+            text = tr(
+                "{file}: entry {n} cannot be understood: {cause}",
+                file=self._log.path,
+                n=number,
+                cause=cause,
+            )
             raise StoreError(text) from error
 
 

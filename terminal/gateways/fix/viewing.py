@@ -12,6 +12,8 @@ from terminal.gateways.fix.fields import Fields, printable, split
 from terminal.gateways.fix.tags import Tag, Type
 
 _MASK = "****"
+# Lengths and the checksum would tell something of a secret.
+_TELLING = SECRET_TAGS | {Tag.BodyLength, Tag.CheckSum, Tag.RawDataLength}
 _LONGEST = 20_000
 _HEAD = re.compile(rb"8=FIX[.0-9T]{1,6}\x019=(\d{1,7})\x01")
 _LONGEST_HEAD, _CHECKSUM_BYTES = 24, 7
@@ -61,7 +63,7 @@ class Tap:
 
 def _message(at: datetime, session: str, way: Way, message: Fields) -> Passage:
     routine = message.type in _ROUTINE
-    pairs = message.pairs if routine else [_masked(tag, value) for tag, value in message.pairs]
+    pairs = message.pairs if routine else _masked(message)
 
     def lines() -> list[Line]:
         return [(str(tag), _NAMES.get(tag, ""), printable(value)) for tag, value in pairs]
@@ -80,5 +82,6 @@ def _message(at: datetime, session: str, way: Way, message: Fields) -> Passage:
     )
 
 
-def _masked(tag: int, value: str) -> tuple[int, str]:
-    return tag, _MASK if tag in SECRET_TAGS or tag == Tag.RawDataLength else masked(value)
+def _masked(message: Fields) -> list[tuple[int, str]]:
+    hidden = _TELLING if any(tag in SECRET_TAGS for tag, _ in message.pairs) else ()
+    return [(tag, _MASK if tag in hidden else masked(value)) for tag, value in message.pairs]

@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QComboBox, QMenu, QToolButton
 from shiboken6 import isValid
 
+from terminal.api.practice import SetQuote
 from terminal.core.contracts import Contract
 from terminal.core.text import tr
 from terminal.desk.charts.candles import DAY, Series
@@ -92,7 +93,7 @@ class Chart(Panel):
 
     def _is_practice(self) -> bool:
         link = self.desk.link.to(self.symbol)
-        return bool(link and link.welcome and link.welcome.practice)
+        return bool(link and link.welcome and link.welcome.practice and link.offers(SetQuote))
 
     async def _build(self, contract: Contract, first: Minute | None) -> None:
         venue, interval = self.desk.venues[contract.venue], self.interval

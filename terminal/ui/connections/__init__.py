@@ -2,7 +2,7 @@
 
 from terminal.api.entered import EnterFigures
 from terminal.core.text import Message
-from terminal.ui.kit import Action, Group, PanelSpec, lazy
+from terminal.ui.kit import Action, Group, PanelSpec, Workbench, carried, lazy
 
 ENTER = Action("entered.enter", Message("Enter a figure…"), "Ins")
 IMPORT = Action("entered.import", Message("Import figures…"))
@@ -27,3 +27,17 @@ PANELS = (
         actions=(ROUTINE, PAUSE),
     ),
 )
+
+
+def install(bench: Workbench) -> None:
+    """Once every connection has said what it carries, the window starts on one of those."""
+    desk = bench.desk
+
+    def settle() -> None:
+        if all(link.welcome for link in desk.link):
+            bench.frame.disconnect(settle)
+            link = desk.link.to(bench.symbol)
+            if not (link and link.welcome and link.welcome.carries(bench.symbol)):
+                bench.set_symbol(next((c.symbol for c in carried(desk)), bench.symbol))
+
+    bench.frame.connect(settle)

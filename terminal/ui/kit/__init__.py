@@ -35,7 +35,7 @@ from terminal.ui.kit.fields import LotsField, PriceField
 from terminal.ui.kit.figures import average, split_price
 from terminal.ui.kit.forms import CheckedForm, Choice, Fault
 from terminal.ui.kit.panel import Group, Panel, PanelSpec, lazy
-from terminal.ui.kit.pickers import AccountPicker, ProductPicker
+from terminal.ui.kit.pickers import AccountPicker, ProductPicker, carried
 from terminal.ui.kit.table import Table
 from terminal.ui.kit.theme import Theme, Token, side_token, sign_token
 from terminal.ui.kit.widgets import Label, ViolationsView, button, icon, row, set_tone, tooltip
@@ -66,6 +66,7 @@ __all__ = [
     "Workbench",
     "average",
     "button",
+    "carried",
     "icon",
     "lazy",
     "row",

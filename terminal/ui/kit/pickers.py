@@ -24,11 +24,18 @@ from PySide6.QtWidgets import (
 from terminal.core.accounts import Account
 from terminal.core.contracts import Contract, short_symbol
 from terminal.core.text import named, tr
+from terminal.desk.desk import Desk
 from terminal.ui.kit.widgets import icon
 from terminal.ui.kit.workbench import Workbench
 from terminal.venues.registry import spelling
 
 _ARROW_PIXELS = 40  # with the margins
+
+
+def carried(desk: Desk) -> list[Contract]:
+    """The listed contracts, less those that no connection carries."""
+    links = ((c, desk.link.to(c.symbol)) for c in desk.venues.contracts(desk.clock.now()))
+    return [c for c, x in links if x and (x.welcome is None or x.welcome.carries(c.symbol))]
 
 
 class AccountPicker(QComboBox):
@@ -131,8 +138,7 @@ class ProductPicker(QLineEdit):
     def matches(self, text: str) -> list[str]:
         """Whole names first, then beginnings, then any part."""
         if not self._names:
-            desk = self._bench.desk
-            for c in filter(self._only, desk.venues.contracts(desk.clock.now())):
+            for c in filter(self._only, carried(self._bench.desk)):
                 names = (c.symbol, c.symbol.partition(":")[2], c.name, *c.aliases)
                 names += (str(named(c.name)),)
                 self._names[c.symbol] = [spelling(name) for name in names]

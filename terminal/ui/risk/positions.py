@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QSplitter
 from terminal.core.accounts import Right
 from terminal.core.orders import Side
 from terminal.core.text import Message, tr
+from terminal.desk.entered import Entered
 from terminal.desk.explain import Figure, beyond_cash
 from terminal.desk.firm_totals import Pool
 from terminal.ui.kit import (
@@ -277,7 +278,10 @@ def _state(holding: Holding) -> Message | str:
         return ""
     if holding.account in holding.desk.state.image.liquidating:
         return Message("Loss-cut")
-    return Message("Stale") if holding.is_stale else ""
+    if holding.is_stale:
+        return Message("Stale")
+    is_entered = holding.desk.feature(Entered).has_position(holding.account, holding.symbol)
+    return Message("Entered", meaning="by hand") if is_entered else ""
 
 
 def _settles(part: Part) -> Message | str:

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit, QVBoxLayout, QWidget
 
 from terminal.core.text import Message, named, tr
-from terminal.ui.kit import Column, Kind, Table, Token, Workbench
+from terminal.ui.kit import Column, Kind, Table, Token, Workbench, carried
 from terminal.venues.registry import spelling
 
 _MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -46,7 +46,7 @@ def product_entries(bench: Workbench) -> list[Entry]:
             partial(bench.set_symbol, c.symbol),
             (c.product, c.name, *c.aliases),
         )
-        for c in bench.desk.venues.contracts(bench.desk.clock.now())
+        for c in carried(bench.desk)
     ]
 
 

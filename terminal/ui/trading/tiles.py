@@ -15,6 +15,7 @@ from terminal.ui.kit import (
     Panel,
     Token,
     Workbench,
+    carried,
     row,
     short_symbol,
     side_token,
@@ -139,8 +140,9 @@ class Tiles(Panel):
     def refresh(self) -> None:
         theme, starred = self.bench.theme, favourites(self.bench)
         across = max(1, (self.width() - 4 * _GAP) // (theme.width(31) + _GAP))
-        if (starred, across, theme) != self._placed:
-            self._placed = starred, across, theme
+        declared = [link.welcome and link.welcome.symbols for link in self.desk.link]
+        if (starred, across, theme, declared) != self._placed:
+            self._placed = starred, across, theme, declared
             self._place(list(filter(None, map(self.desk.venues.find, starred))), across)
         for tile in self.tiles:
             tile.refresh()
@@ -149,7 +151,7 @@ class Tiles(Panel):
         self.invalidate()
 
     def _place(self, starred: list[Contract], across: int) -> None:
-        listed = self.desk.venues.contracts(self.desk.clock.now())
+        listed = carried(self.desk)
         page = QWidget()
         grid = QGridLayout(page)
         grid.setContentsMargins(_GAP, 0, _GAP, _GAP)

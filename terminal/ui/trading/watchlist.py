@@ -20,6 +20,7 @@ from terminal.ui.kit import (
     Token,
     Workbench,
     button,
+    carried,
     row,
     short_symbol,
     sign_token,
@@ -94,10 +95,11 @@ class Watchlist(Panel):
     def refresh(self) -> None:
         now, self._favourites = self.desk.clock.now(), favourites(self.bench)
         wanted = self.search.text(), self.exchange.currentData(), self._only_favourites
-        listed = (wanted, self._favourites, now.replace(second=0, microsecond=0))
+        declared = [link.welcome and link.welcome.symbols for link in self.desk.link]
+        listed = (wanted, declared, self._favourites, now.replace(second=0, microsecond=0))
         if listed != self._listed:
             self._listed, self._quotes = listed, {}
-            self.table.set_rows(self._matching(self.desk.venues.contracts(now)))
+            self.table.set_rows(self._matching(carried(self.desk)))
             if not self.table.has_selection():
                 self._mark_current()
         self._repaint_what_moved()  # rows keep their order while prices move

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from terminal.core.orders import Status
+from terminal.ui.kit import ProductPicker
 from terminal.ui.shell.features import panels
 from terminal.ui.trading import preview
 from tests.gateways.fix.broker import USDJPY, buy
@@ -28,6 +29,12 @@ async def test_each_connection_is_offered_its_own_panels(bench, new_bench):
     assert fix - http == {"entered", "fix-messages"}
     assert {"give-ups", "option-trades"} <= http - fix
     assert not [name for name in fix if "block" in name]
+
+
+async def test_only_the_profiles_products_are_listed(window, bench):
+    watchlist = bench.open_panel("watchlist")
+    assert [contract.symbol for contract in watchlist.table.rows] == [USDJPY]
+    assert ProductPicker(bench).matches("jpy") == [USDJPY]
 
 
 async def test_missing_margin_rate_is_shown_typed_in_and_marked(window, bench, terminal, until):
