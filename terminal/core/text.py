@@ -40,7 +40,10 @@ class Message:
 
     def __init__(self, template: str, /, **values: object) -> None:
         object.__setattr__(self, "template", template)
-        object.__setattr__(self, "values", {k: _spell(v) for k, v in values.items()})
+        for name, value in values.items():
+            if type(value) is not str and type(value) is not Message:
+                values[name] = _spell(value)
+        object.__setattr__(self, "values", values)
 
     def __str__(self) -> str:
         text, values = self.template, self.values

@@ -4,7 +4,7 @@ import asyncio
 import base64
 import itertools
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Protocol, TypeVar
 
@@ -36,6 +36,7 @@ from terminal.venues import requests
 
 _TICK = 0.25  # seconds between rounds, when nothing prompts one
 _ATTEMPTS = 3
+_NEW_ORDER = entries.Instructed, entries.Dispatched
 
 
 class Feature(Protocol):
@@ -82,6 +83,7 @@ class Desk:
         self.controls = Controls(recorder, self.link, self.orders)
         self.loss_cut = LossCut(recorder, self.link, self.prices, self.margin, self.orders)
         self._features: dict[type[Feature], Feature] = {}
+        self._hearers: tuple[Callable[[Event], None], ...] = ()
         self._prompted = asyncio.Event()
         self._loops: list[asyncio.Task[None]] = []
         recorder.listeners.append(self._recorded)
@@ -100,6 +102,7 @@ class Desk:
         """The desk's one instance of a feature, started on first use."""
         if kind not in self._features:
             self._features[kind] = started = kind(self)
+            self._hearers += (started.apply,)
             for paper in self.state.image.papers:
                 started.apply(paper)
         feature = self._features[kind]
@@ -219,9 +222,9 @@ class Desk:
 
     def _recorded(self, event: Event) -> None:
         # A new order asks for no round, and one now would run before the order had left.
-        if not isinstance(event, entries.Instructed | entries.Dispatched):
+        if not isinstance(event, _NEW_ORDER):
             self._prompted.set()
-        self.recorder.announce(event, [feature.apply for feature in self._features.values()])
+        self.recorder.announce(event, self._hearers)
 
     def _link_is_up(self) -> None:
         self._courier.hurry()

@@ -13,6 +13,8 @@ from terminal.core.money import ZERO
 from terminal.core.orders import Order, OrderRequest, Status
 from terminal.core.violations import Violation
 
+_MOST_PRESSING_FIRST = (Status.UNKNOWN, Status.WORKING, Status.SENDING)
+
 
 @dataclass(slots=True, kw_only=True)
 class Instruction:
@@ -83,23 +85,27 @@ class Instruction:
 
     def refresh(self, known: Mapping[str, Order], parent: "Instruction | None") -> None:
         orders = [known[order_id] for order_id in self.orders]
-        self.filled = sum(order.filled for order in orders)
-        self.cost = sum((order.cost for order in orders), ZERO)
-        self.working = sum(order.remaining for order in orders)
+        self.filled, self.cost, self.working = 0, ZERO, 0
+        for order in orders:
+            self.working += order.remaining
+            if order.filled or order.cost:
+                self.filled += order.filled
+                self.cost += order.cost
         self.triggered = bool(orders) and orders[-1].triggered
         wanted = released = self.request.quantity
         if parent is not None:
             released = min(wanted, parent.filled)
             wanted = wanted if parent.status.is_live else released
-        sends = self.ours and self.ending is None
-        spent = self.spent(known)
-        self.unsent = max(0, wanted - spent) if sends else 0
-        self.owed = max(0, released - spent) if sends and self.amendment is None else 0
+        self.unsent = self.owed = 0
+        if self.ours and self.ending is None:
+            spent = self.spent(known)
+            self.unsent = max(0, wanted - spent)
+            self.owed = max(0, released - spent) if self.amendment is None else 0
         self.status = self._status(orders, wanted)
 
     def _status(self, orders: list[Order], wanted: int) -> Status:
         statuses = [order.status for order in orders]
-        for status in (Status.UNKNOWN, Status.WORKING, Status.SENDING):
+        for status in _MOST_PRESSING_FIRST:
             if status in statuses:
                 return status
         if 0 < wanted <= self.filled:

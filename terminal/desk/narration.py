@@ -1,6 +1,6 @@
 """Puts events into words for the message log."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from terminal.api.trades import TradeCancelled
 from terminal.core import events
@@ -24,6 +24,13 @@ _MODES = {
     Mode.NORMAL: Message("Trading is back to normal."),
     Mode.REDUCE_ONLY: Message("Reduce-only mode is on."),
     Mode.KILLED: Message("The kill switch is on: orders are being cancelled and none is taken."),
+}
+_STEPS: dict[type[Event], Callable[[Message], Message]] = {
+    events.OrderAccepted: lambda order: Message("Accepted: {order}", order=order),
+    events.OrderTriggered: lambda order: Message("Triggered: {order}", order=order),
+    events.OrderReduced: lambda order: Message("Reduced: {order}", order=order),
+    events.OrderCancelled: lambda order: Message("Cancelled: {order}", order=order),
+    events.OrderExpired: lambda order: Message("Expired: {order}", order=order),
 }
 
 
@@ -98,14 +105,7 @@ def _order(kind: type[Event], order: Message, why: Sequence[Violation]) -> Told 
     if kind is events.OrderRejected:
         text = Message("Rejected by the exchange: {order}. {why}", order=order, why=reasons(why))
         return Topic.REJECTION, text, ERROR
-    texts: dict[type[Event], Message] = {
-        events.OrderAccepted: Message("Accepted: {order}", order=order),
-        events.OrderTriggered: Message("Triggered: {order}", order=order),
-        events.OrderReduced: Message("Reduced: {order}", order=order),
-        events.OrderCancelled: Message("Cancelled: {order}", order=order),
-        events.OrderExpired: Message("Expired: {order}", order=order),
-    }
-    return (Topic.ORDER, texts[kind], INFO) if kind in texts else None
+    return (Topic.ORDER, _STEPS[kind](order), INFO) if kind in _STEPS else None
 
 
 def _trading(event: Event) -> Told | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from operator import attrgetter
 
 from terminal.core.labels import label
 from terminal.core.ledger import Ledger
@@ -15,6 +16,7 @@ Difference = tuple[str, Message, Message, Message]  # account, subject, ours, th
 
 _COMPARED = timedelta(days=6)  # a snapshot has a week of fills
 _NONE = Message("none")
+_compared = attrgetter("status", "filled", "request.quantity")  # all that `_order` tells
 
 
 def differences(ours: BooksImage, theirs: BooksImage, now: datetime) -> Iterator[Difference]:
@@ -25,7 +27,8 @@ def differences(ours: BooksImage, theirs: BooksImage, now: datetime) -> Iterator
             yield account, Message("Account"), there if mine else _NONE, there if other else _NONE
         if mine != other and (known := mine or other):
             yield from _ledgers(mine or Ledger(known.account), other or Ledger(known.account))
-    for order_id in sorted(ours.orders.keys() | theirs.orders.keys()):
+    unlike = [id for id, order in ours.orders.items() if not _agree(order, theirs.orders.get(id))]
+    for order_id in sorted([*unlike, *(theirs.orders.keys() - ours.orders.keys())]):
         yield from _orders(ours.orders.get(order_id), theirs.orders.get(order_id))
     for fill_id in sorted(ours.fills.keys() | theirs.fills.keys()):
         booked, reported = ours.fills.get(fill_id), theirs.fills.get(fill_id)
@@ -57,6 +60,10 @@ def _ledgers(ours: Ledger, theirs: Ledger) -> Iterator[Difference]:
     if not found and (ours.positions, ours.realised) != (theirs.positions, theirs.realised):
         found.append((Message("Lots and P&L"), Message("as computed"), Message("different")))
     return ((ours.account.id, *row) for row in found)
+
+
+def _agree(ours: Order, theirs: Order | None) -> bool:
+    return theirs is not None and _compared(ours) == _compared(theirs)
 
 
 def _orders(ours: Order | None, theirs: Order | None) -> Iterator[Difference]:

@@ -32,7 +32,9 @@ class Recorder:
 
     def record(self, event: Event, number: int | None = None, link: str = "") -> None:
         """Takes effect at once, so that the next check sees it. `flush` makes it durable."""
-        body = Record.model_construct(event=event, number=number, link=link).model_dump_json()
+        body = Record.model_validate(
+            {"event": event, "number": number, "link": link}
+        ).model_dump_json()
         repeated = isinstance(event, Traded) and event.fill.id in self.state.books.fills
         self.state.apply(event, number, link)
         self.journal.append(body)

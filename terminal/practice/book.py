@@ -4,7 +4,7 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import chain, groupby
+from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple, Protocol
 
@@ -29,7 +29,8 @@ class Entry:
     rank: tuple[bool, Decimal, int] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.rank = (self.price is not None, -self.side.sign * (self.price or ZERO), self.turn)
+        price = self.price or ZERO
+        self.rank = (self.price is not None, -price if self.side is Side.BUY else price, self.turn)
 
     def takes(self, price: Decimal) -> bool:
         return self.price is None or self.side.sign * (self.price - price) >= 0
@@ -64,12 +65,22 @@ class Queue:
     def remove(self, entry: Entry) -> None:
         del self._entries[bisect_left(self._entries, entry.rank, key=_RANK)]
 
+    def requote(self, quotes: list[Entry]) -> None:
+        """Puts these in the place of all the entries that are no member's."""
+        orders = [entry for entry in self._entries if entry.order_id is not None]
+        self._entries[:] = sorted(orders + quotes, key=_RANK)
+
     def levels(self) -> tuple[Level, ...]:
-        return tuple(
-            (price, sum(entry.lots for entry in entries))
-            for price, entries in groupby(self._entries, attrgetter("price"))
-            if price is not None
-        )
+        levels: list[Level] = []
+        last = None
+        for entry in self._entries:
+            if (price := entry.price) is None:
+                continue
+            if last is not None and price == last:
+                levels[-1] = last, levels[-1][1] + entry.lots
+            else:
+                levels.append((last := price, entry.lots))
+        return tuple(levels)
 
 
 class Book(Protocol):

@@ -30,7 +30,6 @@ class Market:
         self._depth: Depth | None = None
         self._turns = turns  # shared by all markets, since strategies join them
         self._entries: dict[str, Entry] = {}
-        self._quotes: set[Entry] = set()
         self._immediate: dict[str, None] = {}
         self._at_open: dict[str, Entry] = {}
         # A trigger waits as an entry on the other side: a buy's lowest trigger is met first.
@@ -118,21 +117,17 @@ class Market:
 
     def quote(self, bids: Iterable[Level], asks: Iterable[Level]) -> None:
         """Replaces the other participants' quotes."""
-        for entry in self._quotes:
-            self.book.queue(entry).remove(entry)
-        self._quotes = {
-            Entry(None, side, self._written(price), lots, next(self._turns), maker=True)
-            for side, levels in ((Side.BUY, bids), (Side.SELL, asks))
-            for price, lots in levels
-            if lots > 0
-        }
-        for entry in self._quotes:
-            self.book.queue(entry).add(entry)
+        for side, levels in ((Side.BUY, bids), (Side.SELL, asks)):
+            quotes = [
+                Entry(None, side, self._written(price), lots, next(self._turns), maker=True)
+                for price, lots in levels
+                if lots > 0
+            ]
+            self.book.shown[side].requote(quotes)
 
     def use(self, quote: Entry, lots: int) -> None:
         quote.lots -= lots
         if not quote.lots:
-            self._quotes.remove(quote)
             self.book.queue(quote).remove(quote)
 
     def triggered_by(self, trades: Sequence[Decimal]) -> list[str]:

@@ -274,8 +274,11 @@ class Books:
                 request=event.request,
                 dealer=event.dealer,
                 at=event.at,
+                status=Status.WORKING,
+                expires=event.expires,
             )
             self.add(order)
+            return
         with self._changing(self.orders[event.order_id]) as order:
             # Two terminals can send one loss-cut id: the terms that the exchange took stand.
             if order.status in _UNHEARD:
@@ -347,14 +350,17 @@ class Books:
         request = order.request
         self._count(request, order.remaining)
         by_account = self._live_by_account.setdefault(request.account, {})
+        is_live = order.status.is_live
         for index in (self.live, by_account, self._live_by_symbol.setdefault(request.symbol, {})):
-            if order.status.is_live:
+            if is_live:
                 index[order.id] = order
             else:
                 index.pop(order.id, None)
 
     def _count(self, request: OrderRequest, lots: int) -> None:
         """An order for a strategy counts as orders for its legs too."""
+        if not lots:
+            return
         pending, contract = self._pending[request.account], self.venues.find(request.symbol)
         pending[request.symbol, request.side, request.effect] += lots
         self.on_change(request.account, request.symbol)

@@ -36,6 +36,7 @@ class Column(Generic[R]):
     contract: Callable[[R], Contract | None] | None = None  # finds the pips in an average price
     # For a long table: rows that agree in this agree in `text`, which is then written only once.
     basis: Callable[[R], Hashable] | None = None
+    is_time: bool = False  # text, but with no letters for a filter to find
     bold: bool = False
     stretch: bool = False  # takes the spare width, and is cut short when there is none
     hidden: bool = False  # until the user chooses it

@@ -64,6 +64,7 @@ class Commands(QObject):
         self._settings, self._spawn = settings, spawn
         self._bindings: list[Binding] = []
         self._global: dict[str, Binding] = {}
+        self._tested: dict[QWidget, list[Binding]] = {}  # those of each panel that can change
 
     def declare(self, actions: Iterable[Action]) -> None:
         """Lists a panel's commands, so that their keys can be seen and changed before it opens."""
@@ -80,7 +81,7 @@ class Commands(QObject):
     ) -> QAction:
         """Binds a command everywhere, or only while the focus is `within` a widget.
 
-        `enabled` and `checked` are asked every frame, so they must be cheap.
+        `enabled` and `checked` are asked as often as every frame, so they must be cheap.
         """
         self.declare([action])
         trigger = QAction(str(action.title).replace("&", "&&"), within or self)
@@ -93,6 +94,8 @@ class Commands(QObject):
         if within:
             trigger.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
             within.addAction(trigger)
+            if enabled or checked:
+                self._tested.setdefault(within, []).append(binding)
         else:
             self._global[action.id] = binding
             self.added.emit(trigger)
@@ -131,6 +134,13 @@ class Commands(QObject):
                 binding.within is None or binding.within.isVisible()
             ):
                 binding.update()
+
+    def update_around(self, focus: QWidget | None) -> None:
+        """Only the commands of the panel that has the focus."""
+        for within, bindings in self._tested.items():
+            if focus and isValid(within) and within.isAncestorOf(focus):
+                for binding in bindings:
+                    binding.update()
 
     def key(self, id: str) -> QKeySequence:
         chosen = self._settings.get("keys", dict[str, object]()).get(id)
@@ -182,6 +192,7 @@ class Commands(QObject):
 
     def _alive(self) -> list[Binding]:
         self._bindings = [binding for binding in self._bindings if isValid(binding.trigger)]
+        self._tested = {within: each for within, each in self._tested.items() if isValid(within)}
         return self._bindings
 
     def _fire(self, binding: Binding, handler: Handler) -> None:

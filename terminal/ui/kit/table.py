@@ -63,7 +63,7 @@ class Table(QWidget, Generic[R]):
         self._source: list[R] = []
         self._arranging = self._is_behind = False
         self._resting = QTimer(self, singleShot=True)
-        self._resting.timeout.connect(self._catch_up)
+        self._resting.timeout.connect(self.catch_up)
         self.setObjectName(name.template)
         self.model = TableModel(columns, self)
         self.view = TableView(self.model, bench.theme)
@@ -103,6 +103,11 @@ class Table(QWidget, Generic[R]):
             self._is_behind = True
             self.view.viewport().update()
         else:
+            self._arrange()
+
+    def catch_up(self) -> None:
+        """Before acting on `rows`, which after `keep_up` may lack the latest."""
+        if self._is_behind:
             self._arrange()
 
     def selected(self) -> list[R]:
@@ -240,10 +245,6 @@ class Table(QWidget, Generic[R]):
     def _rearrange(self) -> None:
         self._arrange()
         self.view.scrollToTop()
-
-    def _catch_up(self) -> None:
-        if self._is_behind:
-            self._arrange()
 
     def _arrange(self) -> None:
         rows, self._is_behind, started = self._source, False, time.monotonic()

@@ -73,7 +73,8 @@ class TableModel(QAbstractTableModel, Generic[R]):
 def matching(rows: list[R], columns: Sequence[Column[R]], text: str) -> list[R]:
     """The rows that have every word somewhere, whatever its case or width."""
     for word in _folded(text).split():
-        searched = [c for c in columns if c.kind is Kind.TEXT or any(map(str.isdigit, word))]
+        worded = (c for c in columns if c.kind is Kind.TEXT and not (c.is_time and word.isalpha()))
+        searched = columns if any(map(str.isdigit, word)) else list(worded)
         found = [hits for column in searched if any(hits := _holding(word, column, rows))]
         rows = list(compress(rows, map(any, zip(*found, strict=True))))
     return rows

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QWidget
 
 from terminal.core.accounts import Account, Right, User
 from terminal.core.contracts import Contract
@@ -31,6 +31,8 @@ Verify = Callable[[str], Awaitable[User]]  # whose token this is; raises LinkErr
 _FRAME, _FRAME_WHILE_PRICES_MOVE = 33, 20
 _REVALUE = 200  # money that changes more often than this cannot be read
 _HEAD_START = 6  # for an order or a cancel to leave before the next frame takes the thread
+
+_LEAVING = Dispatched, Withdrawn
 
 
 def saved_theme(settings: Settings) -> Theme:
@@ -108,9 +110,10 @@ class Workbench(QObject):
         return f"{at:%H:%M:%S}" if at.date() == today else f"{at:%m-%d %H:%M:%S}"
 
     def tick(self, *, revalue: bool = True) -> None:
-        """One frame."""
-        desk, (version, was_up, mode) = self.desk, self._seen
-        if revalue and self.valuation != desk.prices.version:
+        """One frame. Unless `revalue`, money and the commands that are not at hand can wait."""
+        desk, before = self.desk, self._seen
+        version, was_up, mode = before
+        if revalue:
             self.valuation = desk.prices.version
             self._since_valued.start()
         self._seen = (desk.state.version, desk.link.is_up, desk.controls.mode)
@@ -119,7 +122,10 @@ class Workbench(QObject):
         if version != desk.state.version:
             self._list_accounts()
         self.frame.emit()
-        self.commands.update()
+        if revalue or self._seen != before:
+            self.commands.update()
+        else:
+            self.commands.update_around(QApplication.focusWidget())
 
     def open_panel(self, name: str, **state: object) -> QWidget | None:
         """Shows and focuses a panel. A kind that allows many gets one more for a new state."""
@@ -226,7 +232,7 @@ class Workbench(QObject):
 
     def _yield_to_orders(self, event: Event) -> None:
         """Once a frame, so that a basket cannot hold the screen still."""
-        leaving = isinstance(event, Dispatched | Withdrawn) and not self._has_yielded
+        leaving = isinstance(event, _LEAVING) and not self._has_yielded
         if leaving and self._timer.isActive() and self._timer.remainingTime() < _HEAD_START:
             self._has_yielded = True
             self._timer.start(_HEAD_START)

@@ -27,7 +27,7 @@ class Fills(Panel):
         return id(books.fills), len(books.fills), len(books.image.reversed_fills)
 
     def refresh(self) -> None:
-        self.table.set_rows(reversed(self.desk.books.fills.values()))
+        self.table.keep_up(reversed(self.desk.books.fills.values()))
 
     def _columns(self) -> list[Column[Fill]]:
         def contract(fill: Fill) -> Contract:
@@ -48,7 +48,9 @@ class Fills(Panel):
             return known.chain if known else fill.order_id or ""
 
         return [
-            Column(Message("Time"), lambda f: self.bench.time(f.at), value=lambda f: f.at),
+            Column(
+                Message("Time"), lambda f: self.bench.time(f.at), value=lambda f: f.at, is_time=True
+            ),
             Column(Message("Account"), lambda f: f.account, tone=dimmed),
             Column(
                 Message("Product"),

@@ -1,7 +1,9 @@
 """The blotter: the firm's orders from every terminal, the latest first."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject
@@ -31,6 +33,26 @@ from terminal.ui.trading import actions
 from terminal.ui.trading.amending import AmendBar
 from terminal.ui.trading.inputs import is_enter
 from terminal.ui.trading.progress import reason_of, state_of, tone_of
+
+# All that each column's text is written from, so that a day's orders sort and filter quickly.
+_BASES = {
+    "State": lambda x: (x.status, x.withdrawn, not x.amendment, not x.filled, x.triggered),
+    "Account": attrgetter("request.account"),
+    "Product": attrgetter("request.symbol"),
+    "Side": attrgetter("request.side"),
+    "Lots": attrgetter("request.quantity"),
+    "Type": attrgetter("request.type"),
+    "Price": attrgetter("request.symbol", "request.price"),
+    "Trigger": attrgetter("request.symbol", "request.trigger"),
+    "Duration": attrgetter(
+        "request.duration", "request.until", "request.session", "request.cancel_on_halt"
+    ),
+    "Filled": attrgetter("filled"),
+    "Average": attrgetter("request.symbol", "filled", "cost"),
+    "Note": attrgetter(
+        "status", "ours", "dealer", "renews", "unsent", "owed", "after", "violations"
+    ),
+}
 
 
 class Orders(Panel):
@@ -75,7 +97,7 @@ class Orders(Panel):
     def refresh(self) -> None:
         state = self.desk.state
         listed = state.live if self._only_live else state.instructions
-        self.table.set_rows(reversed(listed.values()))
+        self.table.keep_up(reversed(listed.values()))
         unknown = sum(item.status is Status.UNKNOWN for item in state.unsettled.values())
         text = tr(
             "Orders of unknown fate: {count}. They may be live, and count against limits. "
@@ -110,7 +132,11 @@ class Orders(Panel):
 
     def _toggle_live(self) -> None:
         self._only_live = not self._only_live
+        self._list_now()
+
+    def _list_now(self) -> None:
         self.refresh()
+        self.table.catch_up()
 
     def _amendable(self) -> Instruction | None:
         item = self.table.current() if self.table.has_selection() else None
@@ -124,6 +150,7 @@ class Orders(Panel):
         self._withdraw(self.table.selected())
 
     def _cancel_listed(self) -> None:
+        self._list_now()
         self._withdraw(self.table.rows)
 
     def _withdraw(self, items: list[Instruction]) -> None:
@@ -177,9 +204,14 @@ class Orders(Panel):
 
             return Column(title, text, Kind.PRICE, tone=dimmed)
 
-        return [
+        columns: list[Column[Instruction]] = [
             Column(
-                Message("Time"), lambda x: self.bench.time(x.at), value=lambda x: x.at, wash=loud
+                Message("Time"),
+                lambda x: self.bench.time(x.at),
+                value=attrgetter("at"),
+                wash=loud,
+                basis=lambda x: x.at.timestamp() // 1,
+                is_time=True,
             ),
             Column(Message("State"), state_of, tone=tone_of, wash=loud, tip=self._note, bold=True),
             Column(Message("Account"), lambda x: x.request.account, tone=dimmed),
@@ -211,3 +243,4 @@ class Orders(Panel):
             Column(Message("Dealer"), lambda x: x.dealer, hidden=True),
             Column(Message("Order"), lambda x: x.id, hidden=True),
         ]
+        return [replace(x, basis=_BASES.get(x.id, x.basis)) for x in columns]

@@ -128,3 +128,12 @@ async def test_figure_that_the_edge_would_cut_is_left_blank_until_scrolled_to(ta
     QTest.mouseClick(view.more, Qt.LeftButton)
     assert view.columnViewportPosition(2) + 150 == view.viewport().width()
     assert not view.more.isVisible()
+
+
+async def test_long_sorted_table_catches_up_by_itself(table, until):
+    rows = [Row(n, "", str(n % 7)) for n in range(1500)]
+    table.sort_by(0, descending=True)
+    table.keep_up(rows[:-1])
+    table.keep_up(rows)
+    assert table.rows[0].id == 1498
+    await until(lambda: table.rows[0].id == 1499)

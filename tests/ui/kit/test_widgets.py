@@ -4,9 +4,19 @@ from decimal import Decimal
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from terminal.core.text import InputError, Message
-from terminal.ui.kit import LotsField, Panel, PriceField, ProductPicker, Theme, Token, split_price
+from terminal.ui.kit import (
+    Action,
+    LotsField,
+    Panel,
+    PriceField,
+    ProductPicker,
+    Theme,
+    Token,
+    split_price,
+)
 
 
 class Counter(Panel):
@@ -105,3 +115,20 @@ async def test_unusable_input_in_the_background_is_told_in_its_own_words(bench, 
 
     await asyncio.wait([bench.spawn(fail())])
     assert str(desk.notes.recent[-1].text) == "orders.csv: no such file"
+
+
+async def test_command_at_hand_follows_every_frame_and_the_rest_follow_soon(bench, show):
+    both, allowed = QWidget(), []
+    near, far = QLineEdit(both), QLineEdit(both)
+    triggers = [
+        bench.commands.add(Action("a.b", Message("B")), print, enabled=lambda: allowed, within=x)
+        for x in (near, far)
+    ]
+    await show(both)
+    near.setFocus()
+    bench.tick()
+    allowed.append(True)
+    bench.tick(revalue=False)
+    assert [trigger.isEnabled() for trigger in triggers] == [True, False]
+    bench.tick()
+    assert triggers[1].isEnabled()

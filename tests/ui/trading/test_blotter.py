@@ -1,10 +1,15 @@
 import asyncio
+import random
+from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from terminal.core.events import TradeReversed
-from terminal.core.orders import Duration, Status
+from terminal.core.orders import Duration, OrderType, Side, Status
+from terminal.core.text import Message
+from terminal.core.violations import Code, Violation
 from terminal.desk.gateway import LinkError
 from terminal.ui.trading.fills import Fills
 from terminal.ui.trading.orders import Orders
@@ -78,3 +83,57 @@ async def test_reversed_fill_stays_listed_and_marked(bench, desk, exchange, show
     with exchange.transaction():
         exchange.emit(TradeReversed(at=fill.at, account="H1", fill_id=fill.id, day=fill.day))
     await until(lambda: column(fills, "Trade") == ["Reversed"])
+
+
+async def test_long_sorted_blotter_may_rest_but_cancel_all_misses_nothing(
+    blotter, rest, hands, until, monkeypatch
+):
+    monkeypatch.setattr("terminal.ui.kit.table._MANY", 0)
+    first = await rest("149.990")
+    blotter.bench.tick()
+    blotter.table.sort_by(1)
+    blotter.table._resting.start(60_000)
+    second = await rest("149.985")
+    blotter.bench.tick()
+    assert blotter.table.rows == [first]
+    hands.press("Shift+Del")
+    await until(lambda: first.status is second.status is Status.CANCELLED)
+
+
+async def test_orders_that_agree_in_a_columns_basis_read_alike(blotter, rest, clock):
+    draw, plain = random.Random(1), await rest("149.990")
+    prices = [None, Decimal("150.01"), Decimal("1.2345")]
+    times = [clock.now() + timedelta(seconds=n) for n in (0, 0.5, 1, 90_000)]
+    terms = {
+        "account": ["H1", "C1"],
+        "symbol": ["TFX:USD/JPY", "TFX:EUR/USD", "unknown"],
+        "side": list(Side),
+        "quantity": [1, 1000],
+        "type": list(OrderType),
+        "price": prices,
+        "trigger": prices,
+        "duration": [None, *Duration],
+        "until": [None, *times],
+        "session": [None, "day"],
+        "cancel_on_halt": [False, True],
+    }
+    states = {
+        "at": times,
+        "status": list(Status),
+        "dealer": ["one", "other"],
+        "amendment": [None, plain.request],
+        "after": [None, "first"],
+        "cost": [Decimal(150), Decimal(301)],
+        "violations": [(), *((Violation(Code.TICK, "", "", Message("{n}", n=n)),) for n in "12")],
+        **{name: [0, 1, 2] for name in ("filled", "unsent", "owed")},
+        **{name: [False, True] for name in ("ours", "renews", "withdrawn", "triggered")},
+    }
+
+    def varied(model, choices, **more):
+        return replace(model, **{name: draw.choice(x) for name, x in choices.items()}, **more)
+
+    items = [varied(plain, states, request=varied(plain.request, terms)) for _ in range(1500)]
+    columns = [each for each in blotter.table.columns if each.basis]
+    assert len(columns) == 13
+    for each in columns:
+        assert each.each(each.text, items) == [each.text(item) for item in items], each.id

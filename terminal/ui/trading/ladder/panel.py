@@ -45,6 +45,7 @@ class Ladder(Panel):
         self.armed = self._turning = False
         self._conditions, self._gatherer = Conditions(self.desk), Gatherer(self.desk)
         self._trimmed: object = None  # what the labels and buttons around the rows were set from
+        self._valued: object = None
         self._touched = self.desk.clock.now()
         self._last_turn = QElapsedTimer()
         self.terms = TermsBar(self)
@@ -74,7 +75,7 @@ class Ladder(Panel):
         return super().stamp(), depth, prices.flowing, second, self._valuation()
 
     def invalidate(self) -> None:
-        self._trimmed = None
+        self._trimmed = self._valued = None
         super().invalidate()
 
     def refresh(self) -> None:
@@ -85,12 +86,14 @@ class Ladder(Panel):
         rungs = self._gatherer.gather(scale, self.bench.account)
         condition = self._conditions.of(scale.contract)
         self.view.present(self.bench.theme, scale, rungs, condition.is_live, self.armed)
-        trimmed = super().stamp(), condition, self.armed, self._valuation(), self.terms.stamp()
+        trimmed = super().stamp(), condition, self.armed, self.terms.stamp()
         if trimmed != self._trimmed:
             self._trimmed = trimmed
             self.terms.refresh()
             self.buttons[actions.ARM].setText(tr("Armed") if self.armed else tr("Arm"))
             self._show_state()
+        if (valued := (trimmed, self._valuation())) != self._valued:
+            self._valued = valued
             self._show_position()
 
     def save_state(self) -> dict[str, Any]:
