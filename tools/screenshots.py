@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from PySide6.QtWidgets import QApplication
 
@@ -23,6 +23,8 @@ from terminal.core.text import LANGUAGES
 from terminal.files.orders import ORDER_COLUMNS
 from terminal.files.settings import Settings
 from terminal.files.tables import parse_table
+from terminal.ui.baskets.panel import BasketPanel
+from terminal.ui.blocks.form import BlockForm
 from terminal.ui.kit import Workbench
 from terminal.ui.language import speak
 from terminal.ui.loop import EventLoop
@@ -150,10 +152,12 @@ async def pose(window: MainWindow, bench: Workbench, picture: Picture) -> None:
         )
         bench.prefill.emit(order)
     if picture.workspace == "blocks":
-        form = shown["block-form"].panel
-        form.fill(form.typed() | {"price": str(price), "quantity": "500", "seller_account": "C1"})
-    if picture.workspace == "baskets" and not (basket := shown["basket"].panel).basket.lines:
-        await basket.load([partial(parse_table, BASKET, ORDER_COLUMNS, "basket")])
+        form = cast(BlockForm, shown["block-form"].panel)
+        form.fill(form.typed() | {"price": str(price), "quantity": "500", "seller_account": "C3"})
+    if picture.workspace == "baskets":
+        panel = cast(BasketPanel, shown["basket"].panel)
+        if not panel.basket.lines:
+            await panel.load([partial(parse_table, BASKET, ORDER_COLUMNS, "basket")])
     await asyncio.sleep(1)
 
 

@@ -78,8 +78,8 @@ class TableView(QTableView, Generic[R]):
         free = [n for n in shown if n not in self.chosen_widths]
         stretchy = [n for n in free if columns[n].stretch]
         spare = max(0, self.viewport().width() - sum(widths.values()))
-        for n in stretchy or free:
-            share = spare // len(stretchy or free)
+        for place, n in enumerate(stretchy or free):
+            share = (spare + place) // len(stretchy or free)  # these add up to all of it
             widths[n] += share if stretchy else min(share, 8 * self._digit)
         self._fitting = True
         for n, width in widths.items():

@@ -1,6 +1,6 @@
 """The blotter: the firm's orders from every terminal, the latest first."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from operator import attrgetter
@@ -35,7 +35,7 @@ from terminal.ui.trading.inputs import is_enter
 from terminal.ui.trading.progress import reason_of, state_of, tone_of
 
 # All that each column's text is written from, so that a day's orders sort and filter quickly.
-_BASES = {
+_BASES: dict[str, Callable[[Instruction], Hashable]] = {
     "State": lambda x: (x.status, x.withdrawn, not x.amendment, not x.filled, x.triggered),
     "Account": attrgetter("request.account"),
     "Product": attrgetter("request.symbol"),
