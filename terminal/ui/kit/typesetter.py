@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QStaticText, QTransform
+from PySide6.QtGui import QFont, QFontMetrics, QStaticText, QTransform
 
 from terminal.ui.kit.theme import Theme
 
@@ -22,6 +22,7 @@ class Slug(NamedTuple):
 class Typesetter:
     def __init__(self, font: QFont) -> None:
         self.font, self._plain = font, QTransform()
+        self.ascent = QFontMetrics(font).ascent()
         self.set = lru_cache(_KEPT)(self._set)
 
     def _set(self, text: str) -> Slug:

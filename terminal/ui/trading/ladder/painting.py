@@ -182,10 +182,11 @@ class Brush:
         tones = (Token.MUTED, Token.TEXT, Token.TEXT) if live else (Token.FAINT,) * 3
         slugs = [type_.set(part) for type_, part in zip(types, parts, strict=True)]
         left = cell.left() + (cell.width() - sum(slug.width for slug in slugs)) // 2
+        baseline = cell.top() + (cell.height() - slugs[0].height) // 2 + self._plain.ascent
         for slug, type_, tone in zip(slugs, types, tones, strict=True):
             painter.setFont(type_.font)
             painter.setPen(self._solid[tone])
-            painter.drawStaticText(left, cell.top() + (cell.height() - slug.height) // 2, slug.text)
+            painter.drawStaticText(left, baseline - type_.ascent, slug.text)
             left += slug.width
 
     def _average(self, painter: QPainter, cell: QRect, side: Side) -> None:
