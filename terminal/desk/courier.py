@@ -84,7 +84,8 @@ class Courier:
         self._recorder.spawn(self._place(item, self._state.books.orders[order_id]))
 
     def _owed(self, item: Instruction) -> OrderRequest:
-        return replace(item.request, quantity=item.owed)
+        request = item.request
+        return request if item.owed == request.quantity else replace(request, quantity=item.owed)
 
     def _release(self, item: Instruction) -> None:
         venues, now = self._state.venues, self._clock.now()

@@ -185,7 +185,7 @@ class Gate:
 
     def _mends_an_excess(self, order: Candidate, limits: list[Limit]) -> bool:
         held = order.ledger.position(order.request.symbol).held(order.request.side.opposite)
-        exceeded = any(x.measure is Measure.POSITION and held > x.value for x in limits)
+        exceeded = held > 0 and any(held > x.value for x in limits if x.measure is Measure.POSITION)
         return exceeded and self.firm.only_reduces(order)
 
     def _order_margin(self, order: Candidate) -> Iterator[Violation]:

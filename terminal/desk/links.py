@@ -23,6 +23,7 @@ class Links:
 
     def __init__(self, links: Sequence[Link], state: DeskState) -> None:
         self._links, self._state, self.first = links, state, links[0]
+        self._by_name = {link.connection.name: link for link in links}
 
     def __iter__(self) -> Iterator[Link]:
         return iter(self._links)
@@ -55,7 +56,10 @@ class Links:
 
     def to(self, symbol: str) -> Link | None:
         """The link to a contract's exchange, if there is one."""
-        return next((link for link in self._links if link.connection.reaches(symbol)), None)
+        for link in self._links:
+            if link.connection.reaches(symbol):
+                return link
+        return None
 
     def is_up_to(self, symbol: str) -> bool:
         link = self.to(symbol)
@@ -64,7 +68,7 @@ class Links:
     def home(self, account: str) -> Link:
         """The link over which an account is kept."""
         name = self._state.image.homes.get(account, "")
-        return next((link for link in self._links if link.connection.name == name), self.first)
+        return self._by_name.get(name, self.first)
 
     def route(self, command: Command) -> Link:
         """By its account, else by its contract, else the first link that takes such commands."""

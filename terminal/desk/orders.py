@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from terminal.api.commands import ReduceOrder
 from terminal.core.accounts import Closing, Right
@@ -66,8 +67,27 @@ class Orders:
         """
         if id in self._state.instructions:
             return self._state.instructions[id]
-        id, request = id or self._new_id(), self._normal(request)
         verdict = self.check(request, after=after, hold=hold)
+        return self._enter(id, request, verdict, consent, after=after, hold=hold)
+
+    def submit_if_clear(self, request: OrderRequest, id: str | None = None) -> Instruction | None:
+        """Sends an order that draws not even a warning. Of any other it records nothing."""
+        if id in self._state.instructions:
+            return self._state.instructions[id]
+        verdict = self.check(request)
+        return None if verdict.standing(NO_CONSENT) else self._enter(id, request, verdict)
+
+    def _enter(
+        self,
+        id: str | None,
+        request: OrderRequest,
+        verdict: Verdict,
+        consent: Consent = NO_CONSENT,
+        *,
+        after: str | None = None,
+        hold: bool = False,
+    ) -> Instruction:
+        id, request = id or self._new_id(), self._normal(request)
         violations = verdict.standing(consent)
         opens = self._next_session(request) if hold and not (violations or after) else None
         self._recorder.record(
@@ -281,7 +301,6 @@ class Orders:
 
 def _storable(request: OrderRequest) -> OrderRequest:
     """A refused order is journaled too, and a price such as NaN could not be read back."""
-    price, trigger = (
-        p if p is None or p.is_finite() else None for p in (request.price, request.trigger)
-    )
-    return replace(request, price=price, trigger=trigger)
+    given = {"price": request.price, "trigger": request.trigger}
+    unreadable: dict[str, Any] = {k: None for k, p in given.items() if p and not p.is_finite()}
+    return replace(request, **unreadable) if unreadable else request

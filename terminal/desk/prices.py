@@ -31,6 +31,7 @@ class Prices:
         self._marks = Marks(books.terms, books.settlements, self.depths)
         self.feeds: list[Feed] = []
         self.version = 0  # grows with every change
+        self.on_move: Callable[[], None] = lambda: None
         self.replay: ReplayStatus | None = None
         self._pairs: dict[tuple[str, str], list[str]] = {}
         self._paired: set[str] = set()
@@ -50,6 +51,8 @@ class Prices:
             del self.depths[symbol]
         self.depths.update((d.symbol, d) for d in batch.depths if feed.carries(d.symbol))
         feed.flowing, feed.serial, self.replay = True, batch.serial, replay
+        if batch.depths:
+            self.on_move()
 
     def interrupt(self, feed: Feed | None = None) -> None:
         for each in [feed] if feed else self.feeds:

@@ -65,7 +65,8 @@ class Trail:
     def follow(self, depth: Depth, orders: list[Order]) -> None:
         """Takes in the latest book. `orders` are the firm's that queue in it."""
         before, self.depth = self.depth, depth
-        self.first = depth.mid if self.first is None else self.first
+        mid, was = depth.mid, before.mid
+        self.first = mid if self.first is None else self.first
         lots = depth.volume - before.volume
         if lots < 0:  # a new trading day
             self.traded.clear()
@@ -79,8 +80,8 @@ class Trail:
         if depth is not before or not self.minutes:
             self._note_quote()
             self._note_price(lots)
-        if depth.mid is not None and before.mid is not None and depth.mid != before.mid:
-            self.direction = 1 if depth.mid > before.mid else -1
+        if mid is not None and was is not None and mid != was:
+            self.direction = 1 if mid > was else -1
         known, self.ahead = self.ahead, {}
         for order in orders:
             ahead, shown = known.get(order.id), _shown(depth, order)

@@ -36,6 +36,16 @@ def after(kind, name, note):
     setattr(kind, name, noted)
 
 
+def before(kind, name, note):
+    plain = getattr(kind, name)
+
+    def noted(*arguments):
+        note(*arguments)
+        plain(*arguments)
+
+    setattr(kind, name, noted)
+
+
 def panels(kind):
     return [x for x in QApplication.allWidgets() if isinstance(x, kind) and x.isVisible()]
 
@@ -54,7 +64,8 @@ class Instruments:
         after(TableView, "paintEvent", self._table_painted)
         after(LadderView, "present", self._ladder_presented)
         after(LadderView, "paintEvent", self._ladder_painted)
-        after(_SelectorSocketTransport, "write", self._written)
+        # On loopback the call may not return until the exchange has dealt with the order.
+        before(_SelectorSocketTransport, "write", self._written)
         # Like the display's socket, this is read only when the event loop is free to.
         self._input = QSocketNotifier(0, QSocketNotifier.Type.Read)
         self._input.activated.connect(self._read)
@@ -98,7 +109,7 @@ class Instruments:
             QApplication.sendEvent(view, event)
 
     async def clicked(self):
-        """Seconds from each click to its order's last byte. The orders are then cancelled."""
+        """Seconds from each click to the write of its order. The orders are then cancelled."""
         deadline = now() + 30
         await until(lambda: len(self._writes) >= len(self._clicks) or now() > deadline)
         spans = [left - at for at, left in zip(self._clicks, self._writes, strict=True)]

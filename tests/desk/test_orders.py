@@ -271,3 +271,13 @@ async def test_gtc_order_amended_at_another_terminal_is_still_renewed(rig, termi
     await rig.run()
     await rig.move_to(tokyo("2026-12-14 08:00"))
     assert (terms(rig), other[item].working) == ([(10, "149.800")], 10)
+
+
+async def test_order_that_is_not_clear_leaves_no_trace_and_a_clear_one_goes_once(rig, terminal):
+    orders = terminal.desk.orders
+    assert orders.submit_if_clear(buy(1, "149.901")) is None
+    assert not terminal.desk.state.instructions
+    item = orders.submit_if_clear(buy(1, "149.900"), "once")
+    assert orders.submit_if_clear(buy(1, "149.900"), "once") is item
+    await rig.run()
+    assert terms(rig) == [(1, "149.900")]

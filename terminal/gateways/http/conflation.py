@@ -11,7 +11,9 @@ from pydantic_core import from_json
 
 from terminal.api.messages import MarketBatch
 
-_BETWEEN_LOOKS = 0.008  # seconds: under half a frame
+# Seconds between looks. The second part starts only once the thread is free again, so that however
+# long the last books took to show, what came meanwhile is read before the next look.
+_SHOWING, _READING = 0.010, 0.006
 _MOST_PILED = 200  # batches; beyond these they wait in the socket
 _SERIAL = re.compile(r'\{\s*"serial"\s*:\s*(\d{1,20})\s*,')
 _SYMBOL = re.compile(r'"symbol"\s*:\s*"([^"]*)"')
@@ -27,7 +29,8 @@ async def conflated(texts: AsyncIterator[str]) -> AsyncGenerator[MarketBatch, No
             await pile.stirred.wait()
             if batch := pile.take():
                 yield batch
-                await asyncio.sleep(_BETWEEN_LOOKS)
+                await asyncio.sleep(_SHOWING)
+                await asyncio.sleep(_READING)
             if not (pile.texts or reading.done()):
                 pile.stirred.clear()
         reading.result()
@@ -47,7 +50,7 @@ class _Pile:
             self.texts.append(text)
             self.stirred.set()
             if len(self.texts) >= _MOST_PILED:
-                await asyncio.sleep(_BETWEEN_LOOKS)
+                await asyncio.sleep(_READING)
 
     def take(self) -> MarketBatch | None:
         """Reads from the newest back, and passes over any batch that has nothing left to tell."""

@@ -4,6 +4,7 @@ import re
 import ssl
 from collections.abc import AsyncGenerator, AsyncIterator, Callable
 from contextlib import aclosing, asynccontextmanager
+from functools import lru_cache
 from typing import TypeVar
 
 import httpx
@@ -17,6 +18,7 @@ from terminal.core.violations import Code, Violation
 from terminal.desk.gateway import LinkError, SignInError
 from terminal.gateways.http.conflation import conflated
 from terminal.gateways.http.failures import explain, raise_for_status
+from terminal.gateways.http.transport import Transport
 
 M = TypeVar("M", bound=Model)
 
@@ -35,14 +37,12 @@ class HttpGateway:
     ) -> None:
         """The desk times every call itself, so the client sets no timeouts of its own."""
         self._token = token
+        self._url = lru_cache(lambda path: httpx.URL(f"{url.rstrip('/')}/v1/{path}"))
         self._client = httpx.AsyncClient(
-            base_url=f"{url.rstrip('/')}/v1/",
             headers={"Accept-Encoding": "identity"},  # what is packed has no size to limit
             # With no context given, trust no one: loading the system's roots slows the start.
-            verify=tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
-            transport=transport,
+            transport=transport or Transport(tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)),
             timeout=None,
-            limits=httpx.Limits(keepalive_expiry=60),
             trust_env=False,  # a proxy in the environment must not be handed the token
         )
 
@@ -99,7 +99,8 @@ class HttpGateway:
             headers["Content-Type"] = "application/json"
         method, body = ("POST", command.model_dump_json()) if command else ("GET", None)
         try:
-            async with self._client.stream(method, path, content=body, headers=headers) as response:
+            url = self._url(path)
+            async with self._client.stream(method, url, content=body, headers=headers) as response:
                 if response.headers.get("Content-Encoding", "identity") != "identity":
                     raise LinkError(tr("the exchange's answer is compressed, which was not asked"))
                 assert isinstance(response.stream, httpx.AsyncByteStream)

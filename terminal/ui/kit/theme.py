@@ -94,7 +94,7 @@ class Theme:
 
     def width(self, digits: int) -> int:
         """The pixels that so many digits take."""
-        return QFontMetrics(self.font()).horizontalAdvance("0" * digits)
+        return _width(self.font_size, digits)
 
 
 def side_token(side: Side) -> Token:
@@ -106,6 +106,11 @@ def sign_token(amount: Decimal | int | None) -> Token | None:
     if not amount:
         return None
     return Token.GAIN if amount > 0 else Token.LOSS
+
+
+@cache
+def _width(font_size: int, digits: int) -> int:
+    return QFontMetrics(Theme(font_size=font_size).font()).horizontalAdvance("0" * digits)
 
 
 @cache

@@ -28,9 +28,9 @@ from terminal.ui.kit.theme import FONT_SIZES, Theme
 Verify = Callable[[str], Awaitable[User]]  # whose token this is; raises LinkError
 
 # In milliseconds.
-_FRAME, _FRAME_WHILE_PRICES_MOVE = 33, 20
+_FRAME, _SHORTEST_FRAME = 50, 12  # new prices and orders bring the next frame forward
 _REVALUE = 200  # money that changes more often than this cannot be read
-_HEAD_START = 6  # for an order or a cancel to leave before the next frame takes the thread
+_HEAD_START = 8  # for an order or a cancel to leave before the next frame takes the thread
 
 _LEAVING = Dispatched, Withdrawn
 
@@ -68,13 +68,16 @@ class Workbench(QObject):
         self.zone = self._chosen_zone()
         self._tasks: set[asyncio.Task[Any]] = set()
         self._seen = (-1, desk.link.is_up, desk.controls.mode)
-        self._drawn = self.valuation = desk.prices.version  # the prices that money is shown at
-        self._since_valued, self._has_yielded = QElapsedTimer(), False
+        self.valuation = desk.prices.version  # the prices that money is shown at
+        self._since_valued, self._since_frame = QElapsedTimer(), QElapsedTimer()
         self._since_valued.start()
+        self._since_frame.start()
+        self._has_yielded = False
         self._timer = QTimer(self, interval=_FRAME, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._beat)
         self._timer.start()
         desk.recorder.listeners.append(self._yield_to_orders)
+        desk.prices.on_move = self._show_prices_soon
         apply_theme(self.theme)
         self._list_accounts()
 
@@ -226,14 +229,18 @@ class Workbench(QObject):
         await asyncio.gather(*tasks, return_exceptions=True)
 
     def _beat(self) -> None:
-        before, self._drawn, self._has_yielded = self._drawn, self.desk.prices.version, False
-        self._timer.start(_FRAME if self._drawn == before else _FRAME_WHILE_PRICES_MOVE)
+        self._has_yielded = False
+        self._since_frame.start()
+        self._timer.start(_FRAME)
         self.tick(revalue=self._since_valued.hasExpired(_REVALUE))
+
+    def _show_prices_soon(self) -> None:
+        if self._timer.isActive() and not self._has_yielded:
+            self._timer.start(max(0, _SHORTEST_FRAME - self._since_frame.elapsed()))
 
     def _yield_to_orders(self, event: Event) -> None:
         """Once a frame, so that a basket cannot hold the screen still."""
-        leaving = isinstance(event, _LEAVING) and not self._has_yielded
-        if leaving and self._timer.isActive() and self._timer.remainingTime() < _HEAD_START:
+        if isinstance(event, _LEAVING) and not self._has_yielded and self._timer.isActive():
             self._has_yielded = True
             self._timer.start(_HEAD_START)
 

@@ -52,6 +52,8 @@ def send(
     `follow` is an If-Done order for this one's fills. Neither goes unless both may.
     """
     desk, orders = bench.desk, bench.desk.orders
+    if not (after or hold or follow) and (sent := orders.submit_if_clear(request, id)):
+        return _done(sent)
 
     def check() -> Verdict:
         if id in desk.state.instructions:
@@ -110,9 +112,6 @@ def with_consent(
 ) -> Coroutine[Any, Any, T | None]:
     """Acts at once if there is nothing to ask, or else once it is agreed to."""
 
-    async def done(outcome: T) -> T:
-        return outcome
-
     async def ask_first(verdict: Verdict) -> T | None:
         # The market moves while a question is open, and consent covers only what was shown.
         while consent := await _ask(bench, order, verdict):
@@ -125,8 +124,12 @@ def with_consent(
 
     verdict = check()
     if is_stopped(verdict) or not _kinds(verdict):
-        return done(act(verdict, NO_CONSENT))
+        return _done(act(verdict, NO_CONSENT))
     return ask_first(verdict)
+
+
+async def _done(outcome: T) -> T:
+    return outcome
 
 
 def _kinds(verdict: Verdict) -> set[tuple[bool, str]]:

@@ -58,6 +58,7 @@ class Watchlist(Panel):
         self._only_favourites = False
         self._names: dict[str, str] = {}
         self._quotes: dict[str, _Quote] = {}  # of the rows in sight, as of this frame
+        self._seen: object = None
         self.search = QLineEdit(placeholderText=tr("Search"), clearButtonEnabled=True)
         self.search.setAccessibleName(str(actions.SEARCH.title))
         self.search.setMaxLength(60)
@@ -123,10 +124,15 @@ class Watchlist(Panel):
     def _repaint_what_moved(self) -> None:
         view, before, self._quotes = self.table.view, self._quotes, {}
         moved, changed = [], []
+        # Between one second and the next, only the desk or the feed can unsettle a live price.
+        desk, seen = self.desk, self._seen
+        links = [(link.state, link.feed.flowing) for link in desk.link]
+        self._seen = desk.state.version, links, int(desk.clock.now().timestamp())
+        is_settled = seen == self._seen
         for number in view.rows_in_sight():
             contract = self.table.rows[number]
             old = before.get(contract.symbol)
-            self._quotes[contract.symbol] = quote = self._read(contract, old)
+            self._quotes[contract.symbol] = quote = self._read(contract, old, is_settled)
             if old is None or old.condition is not quote.condition:
                 changed.append(number)
             elif old is not quote:
@@ -138,11 +144,12 @@ class Watchlist(Panel):
     def _quote(self, contract: Contract) -> _Quote:
         return self._quotes.get(contract.symbol) or self._read(contract)
 
-    def _read(self, contract: Contract, old: _Quote | None = None) -> _Quote:
-        condition, depth = (
-            self._conditions.of(contract),
-            self.desk.prices.depths.get(contract.symbol),
-        )
+    def _read(self, contract: Contract, old: _Quote | None = None, settled: bool = False) -> _Quote:
+        depth = self.desk.prices.depths.get(contract.symbol)
+        if old and settled and old.condition.is_live:
+            condition = old.condition
+        else:
+            condition = self._conditions.of(contract)
         if old and old.depth is depth and old.condition is condition:
             return old
         if depth is None or (trail := self._tape.trail(contract.symbol)) is None:

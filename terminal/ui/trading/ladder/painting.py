@@ -122,6 +122,7 @@ class Brush:
         self._text(painter, area, text, Token.ON_COLOUR)
 
     def message(self, painter: QPainter, area: QRect, text: str) -> None:
+        painter.fillRect(area, self._solid[Token.SURFACE])
         painter.setPen(self._solid[Token.MUTED])
         painter.drawText(area.adjusted(12, 0, -12, 0), _CENTRE | Qt.TextFlag.TextWordWrap, text)
 
@@ -139,6 +140,7 @@ class Brush:
                 self._titles(beneath, grid, hidden)
                 self._lanes(beneath, grid, scale, live)
         painter.drawPixmap(0, 0, self._backdrop[1])
+        painter.fillRect(grid.line(grid.rows[-1] - 1), self._solid[Token.SURFACE])  # a part row
 
     def _titles(self, painter: QPainter, grid: Grid, hidden: Hidden) -> None:
         titles = [tr("Buys"), tr("Bid"), tr("Price"), tr("Offer"), tr("Sells"), tr("Vol")]

@@ -47,6 +47,7 @@ class LadderView(QWidget):
         self._pointer: QPoint | None = None
         self._follows = True  # until the dealer scrolls away
         self._turned = 0
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
