@@ -29,6 +29,7 @@ T = TypeVar("T")
 _FIRST_PAUSE = 0.05
 _CLOCK_TOLERANCE = timedelta(milliseconds=250)
 _COMMANDS_AT_ONCE = 8
+_EVENTS_A_WAIT, _MOST_WAITS = 50_000, 12  # a busy exchange's snapshot takes longer than an answer
 
 
 class _SilenceError(LinkError):
@@ -115,15 +116,14 @@ class Link:
         while self.heard < number:
             await self._progress.wait()
 
-    async def _in_time(self, answer: Awaitable[T]) -> T:
+    async def _in_time(self, answer: Awaitable[T], waits: int = 1) -> T:
         """A half-open link raises nothing by itself, so silence is the only sign of one."""
+        seconds = self._settings.patience * waits
         try:
-            async with asyncio.timeout(self._settings.patience):
+            async with asyncio.timeout(seconds):
                 return await answer
         except TimeoutError:
-            raise _SilenceError(
-                tr("no answer in {seconds} s", seconds=f"{self._settings.patience:g}")
-            ) from None
+            raise _SilenceError(tr("no answer in {seconds} s", seconds=f"{seconds:g}")) from None
 
     async def _keep(
         self,
@@ -166,7 +166,8 @@ class Link:
             joined = entries.Joined(at=welcome.now, exchange=welcome.exchange)
             self._recorder.record(joined, link=name)
         self.heard = start = state.bookmark(name).cursor
-        snapshot: Snapshot | None = await self._in_time(self.gateway.snapshot())
+        longer = min(1 + welcome.head // _EVENTS_A_WAIT, _MOST_WAITS)
+        snapshot: Snapshot | None = await self._in_time(self.gateway.snapshot(), longer)
         if snapshot and (snapshot.exchange != welcome.exchange or snapshot.head < self.heard):
             raise LinkError(tr("the exchange's snapshot is out of date"))
         async with aclosing(self.gateway.events(self.heard)) as batches:

@@ -9,6 +9,7 @@ from terminal.core.ledger import Ledger
 from terminal.core.money import ZERO, format_money
 from terminal.core.orders import Fill, Order, Status
 from terminal.core.text import Message
+from terminal.desk.aftertrade.words import trade
 from terminal.desk.state import DeskState
 from terminal.venues.books import BooksImage
 
@@ -96,12 +97,4 @@ def _order(order: Order | None) -> Message:
 
 
 def _fill(fill: Fill | None) -> Message:
-    if fill is None:
-        return _NONE
-    return Message(
-        "{side} {quantity} {symbol} at {price}",
-        side=label(fill.side),
-        quantity=fill.quantity,
-        symbol=fill.symbol,
-        price=fill.price,
-    )
+    return trade(fill) if fill else _NONE

@@ -63,20 +63,18 @@ class BooksImage:
         )
 
     def for_snapshot(self, now: datetime) -> "BooksImage":
-        """A copy that shares nothing, with a week of orders. An order comes with all its fills."""
+        """A copy that stays as it is, with a week of orders. An order comes with all its fills."""
         since = now - _RECENT
         filling = {fill.order_id for fill in self.fills.values() if fill.at >= since}
         orders = {
-            key: order
+            key: replace(order)
             for key, order in self.orders.items()
             if order.status.is_live or order.at >= since or key in filling
         }
         fills = {k: x for k, x in self.fills.items() if x.at >= since or x.order_id in orders}
-        image = replace(
-            self, orders=orders, fills=fills, reversed_fills=self.reversed_fills & fills.keys()
-        )
-        copied: BooksImage = pickle.loads(pickle.dumps(image))  # several times faster than deepcopy
-        return copied
+        rest = replace(self, orders={}, fills={}, reversed_fills=self.reversed_fills & fills.keys())
+        copied: BooksImage = pickle.loads(pickle.dumps(rest))  # several times faster than deepcopy
+        return replace(copied, orders=orders, fills=fills)
 
     def joined(self, other: "BooksImage") -> "BooksImage":
         """Where both have an item, the other's stands."""

@@ -1,5 +1,6 @@
 """Faults of the link and restarts of either side end with the desk equal to the exchange."""
 
+import asyncio
 from decimal import Decimal
 from itertools import pairwise
 
@@ -278,3 +279,18 @@ async def test_only_lasting_papers_outlive_a_reset_of_the_exchange(rig, terminal
     rig.restart_exchange(EventLog(None, FORMAT))
     await rig.run(2)
     assert terminal.desk.state.image.papers == [policy]
+
+
+@pytest.mark.parametrize(("events_a_wait", "is_up"), [(1, True), (10**9, False)])
+async def test_only_a_busy_exchange_may_take_long_over_its_snapshot(
+    rig, terminal, monkeypatch, events_a_wait, is_up
+):
+    async def slow(plain=terminal.wire.snapshot):
+        await asyncio.sleep(8)
+        return await plain()
+
+    monkeypatch.setattr("terminal.desk.link._EVENTS_A_WAIT", events_a_wait)
+    terminal.wire.snapshot = slow
+    await terminal.restart()
+    await rig.run(RECOVERY)
+    assert terminal.desk.link.is_up == is_up

@@ -25,6 +25,7 @@ class Gauge(QWidget):
         self.caption = ""
         self._levels: list[tuple[Decimal, str, Token]] = []
         self._tone = Token.OK
+        self._shown: object = None
         self.setAccessibleName(tr("Margin ratio"))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         bench.themed.connect(self.updateGeometry)
@@ -33,7 +34,9 @@ class Gauge(QWidget):
         self, ratio: Decimal | None, account: Account, *, watched: bool, stale: bool
     ) -> None:
         """The levels are marked only if they are `watched` for this statement."""
-        self.ratio, self._levels = ratio, []
+        if (shown := (ratio, account, watched, stale)) == self._shown:
+            return
+        self._shown, self.ratio, self._levels = shown, ratio, []
         if watched and account.loss_cut:
             name = tr("Loss-cut {level}", level=cells.level(account.loss_cut))
             self._levels.append((account.loss_cut, name, Token.ERROR))

@@ -69,6 +69,12 @@ class MarginPanel(ValuedPanel):
     def shows_every_account(self) -> bool:
         return self.scope.is_all
 
+    def follows_valuation(self) -> bool:
+        """An account that holds nothing has figures that no price moves."""
+        ledger = self.desk.books.ledgers.get(self.bench.account)
+        is_flat = ledger is not None and not (ledger.positions or ledger.realised)
+        return self.scope.is_all or self.tabs.currentIndex() != _FIGURES or not is_flat
+
     def refresh(self) -> None:
         firm, ledger = self.scope.is_all, self.desk.books.ledgers.get(self.bench.account)
         if self.tabs.isTabVisible(_WHAT_IF) == firm:

@@ -24,13 +24,16 @@ class ValuedPanel(Panel):
     def shows_every_account(self) -> bool:
         return True
 
+    def follows_valuation(self) -> bool:
+        return True
+
     def catch_up(self) -> None:
         if self.isVisible() and self.shows_every_account():
             self.totals.step()
         super().catch_up()
 
     def stamp(self) -> object:
-        moving = self.bench.valuation, self.desk.clock.now().second
+        moving = self.follows_valuation() and self.bench.valuation, self.desk.clock.now().second
         return super().stamp(), moving, self.totals.version
 
     def invalidate(self) -> None:
