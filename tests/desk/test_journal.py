@@ -108,6 +108,7 @@ async def test_commit_never_ends_halfway_through_an_action(path, venues):
 
 
 async def test_snapshot_equals_a_full_replay(rig, terminal, path, monkeypatch):
+    monkeypatch.setattr(snapshots, "_IN_A_PART", 1)
     monkeypatch.setattr(snapshots, "DUE_AFTER", 5)
     parent = await terminal.place(buy(10, "149.900", duration=Duration.GTC))
     await terminal.place(sell(10, "151.000", duration=Duration.GTC), after=parent.id)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from terminal import __version__
 from terminal.core.text import Message
 from terminal.desk import snapshots
 from terminal.desk.audit.progress import Progress
@@ -101,7 +100,7 @@ def _check_seals(reader: Reader, kept: list[Seal]) -> Iterator[Fault]:
 def _check_snapshot(reader: Reader, note: str, venues: Venues) -> Iterator[Fault]:
     """Reads the whole chain on the way."""
     digest, _, body = note.partition(" ")
-    snapshot = _usable(body)
+    snapshot = snapshots.read(body)
     state: DeskState | None = DeskState(venues) if snapshot else None
     covered = snapshot.entries if snapshot else 0
     for n, entry in reader.entries():
@@ -115,15 +114,6 @@ def _check_snapshot(reader: Reader, note: str, venues: Venues) -> Iterator[Fault
         yield _cut(reader, covered)
     elif state is None or snapshots.recent(state.image) != snapshot.image:
         yield _BAD_SNAPSHOT
-
-
-def _usable(body: str) -> snapshots.Snapshot | None:
-    """The desk never starts from another release's snapshot, so what that says does not matter."""
-    try:
-        snapshot = snapshots.Snapshot.model_validate_json(body)
-    except ValidationError:
-        return None
-    return snapshot if snapshot.release == __version__ else None
 
 
 def _advance(state: DeskState, n: int, body: str) -> DeskState | None:
