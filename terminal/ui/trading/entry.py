@@ -104,7 +104,7 @@ class Entry(Panel):
             self.reading.say(outcome_of(item, contract), tone_of(item))
             return []
         self.reading.say(tr("Side, lots, product and price, then Enter."), Token.MUTED)
-        return [tr("s 5 eurjpy market · s 5 stop 149.5 gtc · s 5 oco 151 149 C1")]
+        return tr("s 5 eurjpy market · s 5 stop 149.5 gtc · s 5 oco 151 149 C1").split(" · ")
 
     def _send(self) -> None:
         """The line is emptied at once, so a second Enter finds nothing to send."""

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from terminal.core.orders import Side
 from terminal.core.text import InputError, Message
 from terminal.ui.kit import (
     Action,
@@ -132,3 +133,17 @@ async def test_command_at_hand_follows_every_frame_and_the_rest_follow_soon(benc
     assert [trigger.isEnabled() for trigger in triggers] == [True, False]
     bench.tick()
     assert triggers[1].isEnabled()
+
+
+async def test_new_prices_bring_the_frame_forward_but_not_while_an_order_leaves(
+    bench, desk, monkeypatch
+):
+    waits = []
+    bench._beat()
+    monkeypatch.setattr(bench._timer, "start", waits.append)
+    desk.prices.on_move()
+    assert len(waits) == 1
+    assert waits.pop() <= 12
+    assert desk.orders.submit_if_clear(desk.orders.at_market("H1", bench.symbol, Side.BUY, 1))
+    desk.prices.on_move()
+    assert waits == [8]
