@@ -101,6 +101,13 @@ def test_a_made_up_past_keeps_to_the_hours_and_agrees_between_intervals(venues, 
     assert hour.made_up
 
 
+def test_month_listed_only_lately_has_a_made_up_past(venues):
+    contract = venues.contract("HKEX:USD/CNH:2027-02")
+    first = Minute(minute_of(tokyo("2027-01-19 10:30")), *[70_000] * 4, 0)
+    walk = made_up(venues["HKEX"], contract, first, 1)
+    assert (walk[-1].start, walk[-1].close) == (first.start - 1, 70_000)
+
+
 def test_time_and_sales_from_successive_books(usdjpy):
     def book(bid, ask, last=None, volume=0):
         bids, asks = (((Decimal(price), 5),) for price in (bid, ask))

@@ -49,7 +49,8 @@ def _steps(venue: Venue, contract: Contract, until: int) -> Iterator[tuple[int, 
 
 def _open_hours(venue: Venue, contract: Contract, until: int) -> Iterator[tuple[int, int]]:
     at = time_of(until) - _REACH
-    while minute_of(at) < until and (session := venue.session(contract, at)).until:
-        if session.phase is Phase.OPEN:
+    while minute_of(at) < until:
+        session = venue.session(contract, at)
+        if session.phase is Phase.OPEN and session.until:
             yield minute_of(at), min(until, minute_of(session.until))
-        at = session.until
+        at = session.until or at + timedelta(days=1)  # it was not listed yet
