@@ -239,10 +239,10 @@ class Workbench(QObject):
             self._timer.start(max(0, _SHORTEST_FRAME - self._since_frame.elapsed()))
 
     def _yield_to_orders(self, event: Event) -> None:
-        """Once a frame, so that a basket cannot hold the screen still."""
+        """Once a frame, so that a basket can neither hold the screen still nor hurry it."""
         if isinstance(event, _LEAVING) and not self._has_yielded and self._timer.isActive():
             self._has_yielded = True
-            self._timer.start(_HEAD_START)
+            self._timer.start(max(_HEAD_START, _FRAME // 2 - self._since_frame.elapsed()))
 
     async def _outcome(self, dialog: QDialog, done: Awaitable[int], focus: QWidget | None) -> bool:
         try:

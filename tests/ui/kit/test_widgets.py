@@ -146,4 +146,5 @@ async def test_new_prices_bring_the_frame_forward_but_not_while_an_order_leaves(
     assert waits.pop() <= 12
     assert desk.orders.submit_if_clear(desk.orders.at_market("H1", bench.symbol, Side.BUY, 1))
     desk.prices.on_move()
-    assert waits == [8]
+    (wait,) = waits
+    assert wait >= 8
