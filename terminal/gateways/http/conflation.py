@@ -11,9 +11,9 @@ from pydantic_core import from_json
 
 from terminal.api.messages import MarketBatch
 
-# Seconds between looks. The second part starts only once the thread is free again, so that however
-# long the last books took to show, what came meanwhile is read before the next look.
-_SHOWING, _READING = 0.010, 0.006
+# Seconds between looks. Each part starts only once the thread is free again, so that however long
+# the last books took to show, what came meanwhile is read before the next look.
+_PAUSES = 0.012, 0.002, 0.002
 _MOST_PILED = 200  # batches; beyond these they wait in the socket
 _SERIAL = re.compile(r'\{\s*"serial"\s*:\s*(\d{1,20})\s*,')
 _SYMBOL = re.compile(r'"symbol"\s*:\s*"([^"]*)"')
@@ -29,8 +29,8 @@ async def conflated(texts: AsyncIterator[str]) -> AsyncGenerator[MarketBatch, No
             await pile.stirred.wait()
             if batch := pile.take():
                 yield batch
-                await asyncio.sleep(_SHOWING)
-                await asyncio.sleep(_READING)
+                for pause in _PAUSES:
+                    await asyncio.sleep(pause)
             if not (pile.texts or reading.done()):
                 pile.stirred.clear()
         reading.result()
@@ -50,7 +50,7 @@ class _Pile:
             self.texts.append(text)
             self.stirred.set()
             if len(self.texts) >= _MOST_PILED:
-                await asyncio.sleep(_READING)
+                await asyncio.sleep(_PAUSES[0])
 
     def take(self) -> MarketBatch | None:
         """Reads from the newest back, and passes over any batch that has nothing left to tell."""

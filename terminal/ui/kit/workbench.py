@@ -28,7 +28,7 @@ from terminal.ui.kit.theme import FONT_SIZES, Theme
 Verify = Callable[[str], Awaitable[User]]  # whose token this is; raises LinkError
 
 # In milliseconds.
-_FRAME, _SHORTEST_FRAME = 50, 12  # new prices and orders bring the next frame forward
+_FRAME, _SHORTEST_FRAME = 50, 8  # new prices and orders bring the next frame forward
 _REVALUE = 200  # money that changes more often than this cannot be read
 _HEAD_START = 8  # for an order or a cancel to leave before the next frame takes the thread
 
@@ -47,6 +47,7 @@ def saved_theme(settings: Settings) -> Theme:
 
 class Workbench(QObject):
     frame = Signal()
+    before_frame = Signal()  # in a turn of its own, so that a click can be served after it
     themed = Signal()
     symbol_changed = Signal(str)
     account_changed = Signal(str)
@@ -68,11 +69,11 @@ class Workbench(QObject):
         self.zone = self._chosen_zone()
         self._tasks: set[asyncio.Task[Any]] = set()
         self._seen = (-1, desk.link.is_up, desk.controls.mode)
-        self.valuation = desk.prices.version  # the prices that money is shown at
+        self._drawn = self.valuation = desk.prices.version  # the prices that money is shown at
         self._since_valued, self._since_frame = QElapsedTimer(), QElapsedTimer()
         self._since_valued.start()
         self._since_frame.start()
-        self._has_yielded = False
+        self._has_yielded = self._is_halfway = False
         self._timer = QTimer(self, interval=_FRAME, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._beat)
         self._timer.start()
@@ -229,13 +230,17 @@ class Workbench(QObject):
         await asyncio.gather(*tasks, return_exceptions=True)
 
     def _beat(self) -> None:
-        self._has_yielded = False
-        self._since_frame.start()
-        self._timer.start(_FRAME)
-        self.tick(revalue=self._since_valued.hasExpired(_REVALUE))
+        before, self._drawn, self._has_yielded = self._drawn, self.desk.prices.version, False
+        self._is_halfway = self._drawn != before and not self._is_halfway
+        self._timer.start(0 if self._is_halfway else _FRAME)
+        if self._is_halfway:
+            self.before_frame.emit()
+        else:
+            self._since_frame.start()
+            self.tick(revalue=self._since_valued.hasExpired(_REVALUE))
 
     def _show_prices_soon(self) -> None:
-        if self._timer.isActive() and not self._has_yielded:
+        if self._timer.isActive() and not (self._has_yielded or self._is_halfway):
             self._timer.start(max(0, _SHORTEST_FRAME - self._since_frame.elapsed()))
 
     def _yield_to_orders(self, event: Event) -> None:

@@ -92,6 +92,7 @@ class Watchlist(Panel):
         self.table.clicked.connect(self._clicked)
         self.table.activated.connect(self._open_ladder)
         self.product_changed.connect(self._mark_current)
+        bench.before_frame.connect(self.catch_up)  # it is half of a frame's work
 
     def refresh(self) -> None:
         now, self._favourites = self.desk.clock.now(), favourites(self.bench)

@@ -140,10 +140,11 @@ async def test_new_prices_bring_the_frame_forward_but_not_while_an_order_leaves(
 ):
     waits = []
     bench._beat()
+    bench._beat()  # in case that was half a frame
     monkeypatch.setattr(bench._timer, "start", waits.append)
     desk.prices.on_move()
     assert len(waits) == 1
-    assert waits.pop() <= 12
+    assert waits.pop() <= 8
     assert desk.orders.submit_if_clear(desk.orders.at_market("H1", bench.symbol, Side.BUY, 1))
     desk.prices.on_move()
     (wait,) = waits
